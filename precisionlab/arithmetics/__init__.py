@@ -1,0 +1,1 @@
+"""Formats, rounding rules, specs and the back ends that compute in them."""

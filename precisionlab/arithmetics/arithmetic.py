@@ -1,0 +1,204 @@
+"""`Arithmetic`, and the functions that make one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+from precisionlab.arithmetics.exact import Scaled
+from precisionlab.arithmetics.formats.base import Format
+from precisionlab.arithmetics.formats.rational import CustomFormat
+from precisionlab.arithmetics.kernels import Kernels
+from precisionlab.arithmetics.spec_syntax import Options
+from precisionlab.arithmetics.specs import (
+    CUSTOM_FORMATS,
+    MAX_BASE,
+    MAX_DIGITS,
+    Spec,
+    is_built_in,
+    parse_spec,
+)
+from precisionlab.arithmetics.stream import Stream
+from precisionlab.arithmetics.tensor_cores import UNITS
+
+
+def _epsilon(format: Format) -> Fraction:
+    return Fraction(0) if format.t is None else Fraction(format.base) ** (1 - format.t)
+
+
+def _roundoff(spec: Spec) -> Fraction:
+    return _epsilon(spec.rule.format) / (2 if spec.rule.rounding.is_nearest else 1)
+
+
+class Arithmetic:
+    """A set of numbers, and the rules by which results are rounded into it.
+
+    Make one with `arithmetic`. Its `str` is the canonical spec, which parses back. A limit that
+    does not exist is None.
+    """
+
+    __slots__ = ("_format", "_kernels", "_spec")
+
+    def __init__(self, spec: Spec, stream: Stream | None = None):
+        if stream is None and spec.rule.rounding.is_stochastic:
+            stream = Stream(spec.seed)
+        self._spec = spec
+        self._format = spec.rule.format
+        self._kernels = Kernels(spec, stream)
+
+    @property
+    def base(self) -> int:
+        return self._format.base
+
+    @property
+    def t(self) -> int | None:
+        """The number of digits in the base."""
+        return self._format.t
+
+    @property
+    def emin(self) -> int | None:
+        return limits[0] if (limits := self._format.exponent_range) else None
+
+    @property
+    def emax(self) -> int | None:
+        return limits[1] if (limits := self._format.exponent_range) else None
+
+    @property
+    def rounding(self) -> str:
+        return self._spec.rule.rounding.label
+
+    @property
+    def eps(self) -> Fraction:
+        """base^(1 - t), the gap above 1."""
+        return _epsilon(self._format)
+
+    @property
+    def u(self) -> Fraction:
+        """The unit roundoff: half of eps in the nearest modes, and all of it in the others."""
+        return _roundoff(self._spec)
+
+    @property
+    def u_product(self) -> Fraction:
+        """The largest roundoff that an accumulated product meets, under `unit` or `accumulate`."""
+        if self._spec.unit:
+            return _epsilon(UNITS[self._spec.unit].input_format) / 2
+        return max(self.u, _roundoff(self._spec.accumulate or self._spec))
+
+    @property
+    def max(self) -> Fraction | None:
+        return self._limit(self._format.largest)
+
+    @property
+    def min_normal(self) -> Fraction | None:
+        return self._limit(self._format.min_normal)
+
+    @property
+    def min_subnormal(self) -> Fraction | None:
+        return self._limit(self._format.min_subnormal)
+
+    def _limit(self, value: Scaled | None) -> Fraction | None:
+        return Fraction(*value.ratio()) if value and self._format.exponent_range else None
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Arithmetic):
+            return NotImplemented
+        return self._spec is other._spec or self._spec == other._spec
+
+    def __hash__(self) -> int:
+        return hash(self._spec)
+
+    def __str__(self) -> str:
+        return str(self._spec)
+
+    def __repr__(self) -> str:
+        return f"arithmetic({str(self)!r})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Text, not the Spec, so that a pickle does not depend on how specs are represented.
+        stream = self._kernels.stream
+        custom = {
+            spec.name: (format.function, format.base, format.t)
+            for spec in (self._spec, self._spec.accumulate)
+            if spec and isinstance(format := spec.rule.format, CustomFormat)
+        }
+        return _restore, (str(self), stream and (stream.entropy, stream.position), custom)
+
+
+def _restore(text: str, stream: tuple[int, int] | None, custom: dict[str, Any]) -> Arithmetic:
+    CUSTOM_FORMATS.update({name: CustomFormat(*fields) for name, fields in custom.items()})
+    return Arithmetic(parse_spec(text, {}), Stream(*stream) if stream else None)
+
+
+ArithmeticLike: TypeAlias = Arithmetic | str
+
+
+@lru_cache(maxsize=256)
+def _parsed(text: str, *custom_formats: Format) -> Arithmetic:
+    return Arithmetic(parse_spec(text, {}))
+
+
+def arithmetic(spec: ArithmeticLike, **options: Any) -> Arithmetic:
+    """Return the arithmetic that a spec, ``NAME[:key=value]...``, describes.
+
+    Keywords are the same keys, and replace those in the spec. An `Arithmetic` with no keywords is
+    returned as it is. A stochastic arithmetic owns its stream, and each parse starts a new one, so
+    make it once and pass it on.
+
+    Raises
+    ------
+    ValueError
+        For an unknown name or key, a value out of range, or keys that contradict each other.
+
+    Examples
+    --------
+    >>> pl.arithmetic("half", rounding="up")
+    arithmetic('fp16:rounding=up')
+    >>> calculator = pl.arithmetic("float:base=10:t=3:emin=-9:emax=9:subnormals=off")
+    >>> calculator.u, calculator.max
+    (Fraction(1, 200), Fraction(9990000000, 1))
+    """
+    if not isinstance(spec, Arithmetic | str):
+        raise TypeError(f"an arithmetic is a spec such as 'fp16' or an Arithmetic, not {spec!r}")
+    if options:
+        return Arithmetic(parse_spec(str(spec), options))
+    if isinstance(spec, Arithmetic):
+        return spec
+    shared = _parsed(spec, *CUSTOM_FORMATS.values())
+    return Arithmetic(shared._spec) if shared._kernels.stream else shared
+
+
+def define_arithmetic(
+    name: str, round: Callable[[Fraction], Any], *, t: int, base: int = 2
+) -> Arithmetic:
+    """Make an arithmetic from one rounding function, and let specs call it by name.
+
+    Parameters
+    ----------
+    name
+        Lower-case letters, digits, '-' and '_'. Defining a name again replaces it.
+    round
+        Takes the exact, nonzero result of an operation and returns the number to keep, or an
+        infinity on overflow. Its values must be symmetric about zero, and it must leave them as
+        they are. For an irrational result it gets a fraction that is closer than any tie.
+    t, base
+        The nominal precision. Algorithms take their tolerances from u = base^(1 - t) / 2.
+
+    Examples
+    --------
+    >>> from fractions import Fraction
+    >>> cents = pl.define_arithmetic("cents", lambda x: Fraction(round(100 * x), 100), t=3, base=10)
+    >>> print(pl.array(2, "cents") / 3)
+    0.670
+    """
+    if not re.fullmatch(r"[a-z][a-z0-9_-]*", name) or is_built_in(name):
+        raise ValueError(f"{name!r} must be a new name of lower-case letters, digits, '-' and '_'")
+    if not callable(round):
+        raise TypeError(f"round must be a function, not {round!r}")
+    keys = Options(name, {"t": t, "base": base})
+    CUSTOM_FORMATS[name] = CustomFormat(
+        round, keys.integer("base", 2, MAX_BASE), keys.integer("t", 1, MAX_DIGITS)
+    )
+    return arithmetic(name)

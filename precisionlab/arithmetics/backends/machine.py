@@ -1,0 +1,295 @@
+"""The back ends that run compiled kernels on binary64 storage."""
+
+from __future__ import annotations
+
+import importlib
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from precisionlab.arithmetics.backends.reference import Backend, Data, Values, larger
+from precisionlab.arithmetics.exact import Exact, Scaled, from_float, signum
+from precisionlab.arithmetics.flags import HARD, signal
+from precisionlab.arithmetics.formats.floating import FloatFormat
+from precisionlab.arithmetics.formats.named import NAMED
+from precisionlab.arithmetics.operations import Operation, Terms
+from precisionlab.arithmetics.rounding import Rounding
+from precisionlab.arithmetics.rule import Rule
+from precisionlab.arithmetics.stream import Draws
+
+
+def _compiled(module: str) -> Any:
+    """Import a kernel module only now, because loading Numba takes a while."""
+    return importlib.import_module(f"precisionlab.arithmetics.compiled.{module}")
+
+
+class MachineBackend(Backend):
+    """Runs a family of kernels, and hands the entries that they call hard to the reference."""
+
+    dtype = np.float64
+    family: ClassVar[str]
+    operations: ClassVar[frozenset[Operation]]
+
+    def __init__(self, rule: Rule):
+        assert isinstance(rule.format, FloatFormat)
+        self.format = rule.format
+        self._kernels: dict[tuple[str, int, int], Callable[..., Any]] = {}
+        super().__init__(rule)
+
+    @cached_property
+    def mode(self) -> int:
+        return int(self.rule.rounding)
+
+    @cached_property
+    def limits(self) -> Any:
+        return 0
+
+    @cached_property
+    def accumulation_modes(self) -> tuple[int, ...]:
+        """The modes to try in turn; each takes over at the row where the last one stopped."""
+        return (self.mode,)
+
+    @cached_property
+    def _ceiling(self) -> float:
+        return float(self.encode(self.format.largest))
+
+    def _kernel(self, kind: str, variant: int, mode: int) -> Callable[..., Any]:
+        if (kernel := self._kernels.get((kind, variant, mode))) is None:
+            make = getattr(_compiled("loops"), f"{kind}_kernel")
+            kernel = make(_compiled(self.family).operate, int(variant), mode)
+            self._kernels[kind, variant, mode] = kernel
+        return kernel
+
+    def _special_magnitudes(self) -> dict[str, float]:
+        return {
+            "largest": self._ceiling,
+            "positive_overflow": self.encode(self.rule.overflow_value(negative=False)),
+            "negative_overflow": -self.encode(self.rule.overflow_value(negative=True)),
+            "infinity": self.encode(self.rule.infinity_value(negative=False)),
+            "zero": -0.0 if self.format.signed_zero else 0.0,
+        }
+
+    def convert(self, values: Values, draws: Draws) -> Data:
+        if values.dtype == object or Operation.CONVERT not in self.operations:
+            return super().convert(values, draws)
+        return self.operate(Operation.CONVERT, (values,), draws)
+
+    def operate(self, operation: Operation, operands: Sequence[Data], draws: Draws) -> Data:
+        if operation not in self.operations:
+            return super().operate(operation, operands, draws)
+        if not operands[0].ndim:
+            return np.array(
+                self._operate_on_scalars(operation, [float(x) for x in operands], draws)
+            )
+        flat = [x.ravel() for x in operands]
+        out = np.empty(flat[0].size)
+        kernel = self._kernel("elementwise", operation, self.mode)
+        flags = kernel(self.limits, tuple(draws), out, *(flat * 3)[:3])
+        signal(flags)
+        if flags & HARD or not self.format.has_nan:
+            self._redo_nans(operation, flat, draws, out)
+        return out.reshape(operands[0].shape)
+
+    def _operate_on_scalars(self, operation: Operation, xs: list[float], draws: Draws) -> float:
+        chance = float(draws.chances(1)[0]) if draws.bits else 1.0
+        value: float
+        kernel = self._kernel("scalar", operation, self.mode)
+        value, flags = kernel(self.limits, chance, *(xs * 3)[:3])
+        if value != value:
+            value = self._evaluate_one(operation, [self.decode(x) for x in xs], chance)
+        elif flags:
+            signal(flags)
+        return value
+
+    def _redo_nans(self, operation: Operation, flat: list[Data], draws: Draws, out: Data) -> None:
+        """A kernel leaves NaN at each hard entry, and where a format with no NaN must raise."""
+        chances = draws.chances(out.size)
+        for i in np.flatnonzero(np.isnan(out)):
+            values = [self.decode(x[i]) for x in flat]
+            out[i] = self._evaluate_one(operation, values, float(chances[i]))
+
+    def accumulate(
+        self, C: Data, A: Data, B: Data, terms: Terms, subtract: bool, draws: Draws, track: bool
+    ) -> Exact:
+        if terms is Terms.EXACT_PRODUCTS and Operation.FMA not in self.operations:
+            return super().accumulate(C, A, B, terms, subtract, draws, track)
+        if C.strides[1] != C.itemsize and C.shape[1] > 1:
+            packed = C.copy()
+            largest = self.accumulate(packed, A, B, terms, subtract, draws, track)
+            C[...] = packed
+            return largest
+        largest: Exact = 0.0
+        sign, saved = -1.0 if subtract else 1.0, np.empty(C.shape[1])
+        for mode in self.accumulation_modes:
+            kernel = self._kernel("accumulation", terms, mode)
+            done, flags, stored = kernel(
+                self.limits, tuple(draws), C, A, B, sign, self._ceiling, saved
+            )
+            signal(flags)
+            if track:
+                largest = larger(self.decode(stored), largest) if largest else self.decode(stored)
+            if done == len(C):
+                return largest
+            C, A, draws = C[done:], A[done:], draws.offset(2 * done * B.size)
+        return larger(largest, super().accumulate(C, A, B, terms, subtract, draws, track))
+
+    def signum(self, data: Data) -> NDArray[np.float64]:
+        return data
+
+    def argmax_magnitude(self, data: Data) -> int:
+        return int(np.absolute(data).argmax())
+
+
+class BinaryBackend(MachineBackend):
+    """Any binary format that binary64 contains."""
+
+    family = "binary"
+    operations = frozenset(op for op in Operation if op <= Operation.HYPOT)
+    stores_values = True
+
+    @classmethod
+    def serves(cls, rule: Rule) -> bool:
+        format = rule.format
+        return (
+            isinstance(format, FloatFormat)
+            and NAMED["fp64"].contains(format)
+            and format.emin < 800
+            and format.emax > -800
+            and rule.guard_digits is None
+        )
+
+    def encode(self, x: Exact) -> float:
+        return float(x)
+
+    def decode(self, stored: float) -> Exact:
+        return from_float(stored)
+
+    @cached_property
+    def is_wide(self) -> bool:
+        """Whether products and quotients can come near the ends of binary64's range."""
+        return max(self.format.emax, self.format.t - self.format.emin) > 400
+
+    @cached_property
+    def accumulation_modes(self) -> tuple[int, ...]:
+        return self.mode | _compiled("primitives").UNCHECKED, self.mode
+
+    @cached_property
+    def mode(self) -> int:
+        binary = _compiled("binary")
+        short = self.rule.rounding is Rounding.NEAREST and 2 <= self.format.t <= 25
+        short &= self.format.subnormals and self.format.signed_zero
+        return int(self.rule.rounding + short * binary.SHORT + self.is_wide * binary.WIDE)
+
+    @cached_property
+    def limits(self) -> Any:
+        binary, format = _compiled("binary"), self.format
+        emin = max(format.emin, -binary.WINDOW_EXPONENT - 2)  # smaller results are hard anyway
+        emin -= (emin - format.emin) % 2
+        specials = self._special_magnitudes()
+        return binary.Limits(
+            step_ratio=2.0 ** (1 - format.t),
+            min_normal=2.0**emin,
+            subnormal_step=2.0 ** (emin - format.t + 1 if format.subnormals else emin),
+            loses_infinity=specials["infinity"] != math.inf,
+            even_exponent_mask=format.even_by_exponent << 52,
+            **specials,
+        )
+
+    def logb(self, data: Data) -> NDArray[np.float64]:
+        irregular = np.where(data == 0, -math.inf, np.abs(data))
+        return np.where(np.isfinite(irregular), np.frexp(data)[1] - 1.0, irregular)
+
+    def scaled_values(self, data: Data, exponents: NDArray[np.int64]) -> Values:
+        if np.all(np.abs(np.frexp(data)[1] + exponents) < 1000):
+            return np.asarray(np.ldexp(data, exponents.astype(np.int32)))
+        return super().scaled_values(data, exponents)
+
+
+class NativeBackend(BinaryBackend):
+    """fp64 and fp32 to nearest."""
+
+    family = "native"
+    operations = BinaryBackend.operations - {Operation.HYPOT}
+
+    @classmethod
+    def serves(cls, rule: Rule) -> bool:
+        return rule in (Rule(NAMED["fp64"]), Rule(NAMED["fp32"]))
+
+    @cached_property
+    def mode(self) -> int:
+        return int(_compiled("native").SINGLE) if self.format.t == 24 else 0
+
+    @cached_property
+    def limits(self) -> Any:
+        return 0
+
+    @cached_property
+    def _simulated(self) -> BinaryBackend:
+        return BinaryBackend(self.rule)
+
+    def operate(self, operation: Operation, operands: Sequence[Data], draws: Draws) -> Data:
+        if operation is Operation.CONVERT and self.format.t == 53:
+            return operands[0].copy()
+        if operation is Operation.HYPOT:  # the platform's is not correctly rounded
+            return self._simulated.operate(operation, operands, draws)
+        return super().operate(operation, operands, draws)
+
+
+class RadixBackend(MachineBackend):
+    """Any base, while 2t + 3 digits fit a word. See `compiled.radix` for the storage."""
+
+    family = "radix"
+    operations = frozenset(op for op in Operation if Operation.ADD <= op <= Operation.SQRT)
+
+    @classmethod
+    def serves(cls, rule: Rule) -> bool:
+        format = rule.format
+        return (
+            isinstance(format, FloatFormat)
+            and format.t < 32
+            and format.base ** (2 * format.t + 3) < 2**63
+            and (format.emax - format.emin + 1) * format.base**format.t < 2**50
+            and not format.even_by_exponent
+        )
+
+    @cached_property
+    def width(self) -> int:
+        return int(self.format.base**self.format.t).bit_length()
+
+    @cached_property
+    def least_quantum(self) -> int:
+        return self.format.emin - self.format.t + 1
+
+    def encode(self, x: Exact) -> float:
+        if not isinstance(x, Scaled):
+            return x
+        x = x.in_base(self.format.base)
+        quantum = max(x.floor_log() - self.format.t + 1, self.least_quantum)
+        numerator, denominator = abs(x).ratio(quantum)
+        return signum(x) * (
+            ((quantum - self.least_quantum) << self.width) + numerator // denominator
+        )
+
+    def decode(self, stored: float) -> Exact:
+        if stored == 0 or not math.isfinite(stored):
+            return float(stored)
+        offset, significand = divmod(int(abs(stored)), 1 << self.width)
+        significand = -significand if stored < 0 else significand
+        return Scaled(significand, 1, self.format.base, offset + self.least_quantum)
+
+    @cached_property
+    def limits(self) -> Any:
+        format, guard = self.format, self.rule.guard_digits
+        return _compiled("radix").Limits(
+            powers=np.array([format.base**k for k in range(2 * format.t + 4)], dtype=np.int64),
+            t=format.t,
+            width=self.width,
+            least_quantum=self.least_quantum,
+            subnormal_quantum=format.quantum(format.emin - 1),
+            guard_digits=-1 if guard is None else guard,
+            **self._special_magnitudes(),
+        )

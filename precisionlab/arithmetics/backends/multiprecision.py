@@ -1,0 +1,185 @@
+"""The back ends on other libraries' numbers: MPFR, mpmath and GMP's rationals."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import gmpy2
+import numpy as np
+
+from precisionlab.arithmetics.backends.reference import Backend, Data, apply
+from precisionlab.arithmetics.exact import Exact, Scaled
+from precisionlab.arithmetics.flags import OVERFLOW, signal
+from precisionlab.arithmetics.formats.floating import FloatFormat
+from precisionlab.arithmetics.formats.rational import Rationals
+from precisionlab.arithmetics.inputs import from_mpf, from_mpfr
+from precisionlab.arithmetics.operations import Operation
+from precisionlab.arithmetics.rounding import Rounding
+from precisionlab.arithmetics.rule import Rule
+from precisionlab.arithmetics.stream import Draws
+
+_MPFR_MODES = {
+    Rounding.NEAREST: gmpy2.RoundToNearest,
+    Rounding.UP: gmpy2.RoundUp,
+    Rounding.DOWN: gmpy2.RoundDown,
+    Rounding.ZERO: gmpy2.RoundToZero,
+    Rounding.AWAY: gmpy2.RoundAwayZero,
+}
+_MPMATH_MODES = dict(zip(_MPFR_MODES, "ncfdu", strict=True))
+_OPERATORS: dict[Operation, Callable[..., Any]] = {
+    Operation.ADD: np.add,
+    Operation.SUBTRACT: np.subtract,
+    Operation.MULTIPLY: np.multiply,
+    Operation.DIVIDE: np.divide,
+}
+
+
+def _is_plain_binary(rule: Rule) -> bool:
+    """Whether the rule is IEEE 754's for some binary precision and range."""
+    format = rule.format
+    return (
+        isinstance(format, FloatFormat)
+        and format.t >= 2
+        and format
+        == FloatFormat(
+            2, format.t, format.emin, format.emax, format.subnormals, unbounded=format.unbounded
+        )
+        and rule == Rule(format, rule.rounding)
+        and rule.rounding in _MPFR_MODES
+    )
+
+
+def _binary_parts(x: Scaled) -> tuple[int, int]:
+    """Return m and e with x = m·2^e, for an x that has such a form."""
+    x = x.in_base(2)
+    if x.denominator == 1:
+        return x.numerator, x.exponent
+    ratio = gmpy2.mpq(x.numerator, x.denominator)
+    return int(ratio.numerator), x.exponent - ratio.denominator.bit_length() + 1
+
+
+class MpfrBackend(Backend):
+    """Binary formats beyond binary64, in the five modes that MPFR has."""
+
+    def __init__(self, rule: Rule):
+        format = rule.format
+        assert isinstance(format, FloatFormat)
+        self._wide = gmpy2.context(precision=format.t)
+        # MPFR's significands lie in [1/2, 1), and its emin is that of the least subnormal.
+        self._context = gmpy2.context(
+            precision=format.t,
+            round=_MPFR_MODES[rule.rounding],
+            emin=format.smallest.exponent + 1,
+            emax=format.emax + 1,
+            subnormalize=format.subnormals,
+        )
+        super().__init__(rule)
+
+    @classmethod
+    def serves(cls, rule: Rule) -> bool:
+        format = rule.format
+        return (
+            isinstance(format, FloatFormat)
+            and format.emin < 0 < format.emax
+            and _is_plain_binary(rule)
+        )
+
+    def encode(self, x: Exact) -> Any:
+        if not isinstance(x, Scaled):
+            return gmpy2.mpfr(x, 0, self._wide)
+        significand, exponent = _binary_parts(x)
+        scale = self._wide.mul_2exp if exponent >= 0 else self._wide.div_2exp
+        return scale(gmpy2.mpfr(significand, 0, self._wide), abs(exponent))
+
+    def decode(self, stored: Any) -> Exact:
+        return from_mpfr(stored)
+
+    def operate(self, operation: Operation, operands: Sequence[Data], draws: Draws) -> Data:
+        if operation > Operation.HYPOT:
+            return super().operate(operation, operands, draws)
+        with self._context.copy() as context, np.errstate(all="ignore"):
+            if operation in _OPERATORS:
+                result = _OPERATORS[operation](*operands, out=np.empty(operands[0].shape, object))
+            else:
+                result = apply(getattr(context, operation.name.lower()), *operands)
+            signal(OVERFLOW if context.overflow else 0)
+        return np.asarray(result)
+
+    # gmpy2 rounds even -x and |x| to the current context.
+    def negative(self, data: Data) -> Data:
+        return apply(self._wide.minus, data)
+
+    def absolute(self, data: Data) -> Data:
+        return apply(self._wide.abs, data)
+
+
+class MpmathBackend(Backend):
+    """mpmath's own arithmetic, on a private context. Zeros, infinities and NaN are floats."""
+
+    @classmethod
+    def serves(cls, rule: Rule) -> bool:
+        return _is_plain_binary(rule)
+
+    @cached_property
+    def _context(self) -> Any:
+        import mpmath
+
+        context = mpmath.MPContext()
+        context.prec = self.rule.format.t
+        return context
+
+    @cached_property
+    def _functions(self) -> dict[Operation, Callable[..., Any]]:
+        from mpmath import libmp
+
+        return {
+            Operation.ADD: libmp.mpf_add,
+            Operation.SUBTRACT: libmp.mpf_sub,
+            Operation.MULTIPLY: libmp.mpf_mul,
+            Operation.DIVIDE: libmp.mpf_div,
+        }
+
+    def encode(self, x: Exact) -> Any:
+        return self._context.mpf(_binary_parts(x)) if isinstance(x, Scaled) else x
+
+    def decode(self, stored: Any) -> Exact:
+        return stored if isinstance(stored, float) else from_mpf(stored)
+
+    def operate(self, operation: Operation, operands: Sequence[Data], draws: Draws) -> Data:
+        if operation not in self._functions:
+            return super().operate(operation, operands, draws)
+        format = self.rule.format
+        assert isinstance(format, FloatFormat)
+        function, mode = self._functions[operation], _MPMATH_MODES[self.rule.rounding]
+        wrap, t, emin, emax = self._context.make_mpf, format.t, format.emin, format.emax
+
+        def compute(x: Any, y: Any) -> Any:
+            # mpmath has no signed zero and no overflow, so the rule decides those cases.
+            if type(x) is not float and type(y) is not float:
+                _, significand, exponent, _ = result = function(x._mpf_, y._mpf_, t, mode)
+                if significand and emin < exponent < emax - t:
+                    return wrap(result)
+            return self._evaluate_one(operation, (self.decode(x), self.decode(y)), 1.0)
+
+        return apply(compute, *operands)
+
+
+class RationalBackend(Backend):
+    """Exact arithmetic on GMP's rationals."""
+
+    @classmethod
+    def serves(cls, rule: Rule) -> bool:
+        return isinstance(rule.format, Rationals)
+
+    def encode(self, x: Exact) -> Any:
+        return gmpy2.mpq(*x.ratio()) if isinstance(x, Scaled) else gmpy2.mpq(0)
+
+    def decode(self, stored: Any) -> Exact:
+        return Scaled(int(stored.numerator), int(stored.denominator)) if stored else 0.0
+
+    def operate(self, operation: Operation, operands: Sequence[Data], draws: Draws) -> Data:
+        if operation not in _OPERATORS or (operation is Operation.DIVIDE and not operands[1].all()):
+            return super().operate(operation, operands, draws)
+        return np.asarray(_OPERATORS[operation](*operands, out=np.empty(operands[0].shape, object)))

@@ -1,0 +1,1 @@
+"""Formats: sets of numbers, described by data, and how to round into each."""

@@ -1,0 +1,60 @@
+"""What every format provides."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from precisionlab.arithmetics.exact import Exact, Scaled
+from precisionlab.arithmetics.operations import Operation
+from precisionlab.arithmetics.rounding import Rounding
+
+
+class Format(ABC):
+    """A set of numbers, symmetric about zero. Subclasses are frozen dataclasses."""
+
+    if TYPE_CHECKING:  # read-only; a subclass supplies each as a field or a property
+
+        @property
+        def base(self) -> int: ...
+        @property
+        def t(self) -> int | None: ...
+
+    has_infinity: bool = False
+    has_nan: bool = False
+    signed_zero: bool = False
+    saturates: bool = False
+
+    @property
+    def exponent_range(self) -> tuple[int, int] | None:
+        """The (emin, emax) that users should reckon with, if there is such a limit."""
+        return None
+
+    @property
+    def largest(self) -> Scaled | None:
+        return None
+
+    @property
+    def min_normal(self) -> Scaled | None:
+        return None
+
+    @property
+    def min_subnormal(self) -> Scaled | None:
+        return None
+
+    @abstractmethod
+    def round(self, x: Scaled, rounding: Rounding, chance: float) -> tuple[Exact, int]:
+        """Return x rounded, and the flags. On overflow the value is an infinity."""
+
+    def model(self, operation: Operation, operands: Sequence[Exact]) -> Exact | None:
+        """Return the result of an operation that this format does not round correctly."""
+        return None
+
+    def next_up(self, x: Exact) -> Exact:
+        """Return the least member above x, which is a member; an infinity if there is none."""
+        raise TypeError("the numbers of this format have no defined neighbours")
+
+    def contains(self, other: Format) -> bool:
+        """Whether every number of `other` is known to be one of this format."""
+        return self == other

@@ -1,0 +1,197 @@
+"""The bulk operations of one arithmetic, on raw stored data.
+
+This is what `Array` calls. It deals out random draws, reports to observers, and carries out the
+keys that change how products accumulate; the back end does the rest.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from precisionlab.arithmetics.backends import backend_for
+from precisionlab.arithmetics.backends.reference import (
+    Backend,
+    Data,
+    Values,
+    apply,
+    as_exact,
+    larger,
+)
+from precisionlab.arithmetics.exact import Exact, is_nan
+from precisionlab.arithmetics.flags import OVERFLOW, signal
+from precisionlab.arithmetics.observers import Batch, observers
+from precisionlab.arithmetics.operations import Operation, Terms
+from precisionlab.arithmetics.rule import Rule
+from precisionlab.arithmetics.specs import Spec
+from precisionlab.arithmetics.stream import NO_DRAWS, Draws, Stream
+from precisionlab.arithmetics.tensor_cores import UNITS, TensorCore
+
+_BEYOND_ANY_EXPONENT = 2**40
+
+
+def _backend(spec: Spec) -> Backend:
+    in_mpmath = spec.name.startswith("mpmath:") and spec.backend == "auto"
+    return backend_for(spec.rule, "mpmath" if in_mpmath else spec.backend)
+
+
+def broadcast(*operands: NDArray[np.generic]) -> Sequence[Data]:
+    shape = operands[0].shape
+    for x in operands:
+        if x.shape != shape:
+            break
+    else:
+        return operands
+    shape = np.broadcast(*operands).shape
+    return [x if x.shape == shape else _filled(shape, x) for x in operands]
+
+
+def _filled(shape: tuple[int, ...], x: Data) -> Data:
+    result = np.empty(shape, x.dtype)
+    result[...] = x
+    return result
+
+
+def _operate(
+    backend: Backend, operation: Operation, operands: Sequence[Data], draws: Draws
+) -> Data:
+    if operation is Operation.CONVERT:
+        result = backend.convert(operands[0], draws)
+    else:
+        result = backend.operate(operation, operands, draws)
+    for observer in observers.get():
+        observer._see(Batch(backend, operation, operands, draws, result))
+    return result
+
+
+def _accumulate(
+    backend: Backend,
+    C: Data,
+    A: Data,
+    B: Data,
+    terms: Terms,
+    subtract: bool,
+    draws: Draws,
+    track: bool,
+) -> Exact:
+    if observers.get():
+        operate = partial(_operate, backend)
+        return backend.accumulate_by(operate, C, A, B, terms, subtract, draws, track)
+    return backend.accumulate(C, A, B, terms, subtract, draws, track)
+
+
+class Kernels:
+    def __init__(self, spec: Spec, stream: Stream | None):
+        self.spec = spec
+        self.stream = stream
+        self.backend = _backend(spec)
+
+    def _draws(self) -> Draws:
+        return Draws(self.stream.next_key(), self.spec.random_bits) if self.stream else NO_DRAWS
+
+    def operate(self, operation: Operation, *operands: Data) -> Data:
+        return _operate(self.backend, operation, broadcast(*operands), self._draws())
+
+    def convert(self, values: Values) -> Data:
+        return _operate(self.backend, Operation.CONVERT, (values,), self._draws())
+
+    def zeros(self, shape: int | Sequence[int]) -> Data:
+        return np.full(shape, self.backend.zero, self.backend.dtype)
+
+    def add(self, x: Data, y: Data) -> Data:
+        return self.operate(Operation.ADD, x, y)
+
+    def subtract(self, x: Data, y: Data) -> Data:
+        return self.operate(Operation.SUBTRACT, x, y)
+
+    def multiply(self, x: Data, y: Data) -> Data:
+        return self.operate(Operation.MULTIPLY, x, y)
+
+    def divide(self, x: Data, y: Data) -> Data:
+        return self.operate(Operation.DIVIDE, x, y)
+
+    def operate_with(self, operation: Operation, x: Data, constant: Exact) -> Data:
+        """Apply an operation whose second operand need not be a member of the format."""
+        reference = backend_for(self.spec.rule, "reference")
+        operands = (as_exact(self.backend.values(x)), np.full(x.shape, constant, object))
+        return self.backend.store(_operate(reference, operation, operands, self._draws()))
+
+    def scalb(self, x: Data, exponents: NDArray[np.generic]) -> Data:
+        shifts = np.asarray(
+            np.clip(exponents, -_BEYOND_ANY_EXPONENT, _BEYOND_ANY_EXPONENT), np.int64
+        )
+        return self.convert(self.backend.scaled_values(*broadcast(x, shifts)))
+
+    def nextafter(self, x: Data, targets: Values) -> Data:
+        rule, backend = self.spec.rule, self.backend
+
+        def neighbour(stored: object, target: Exact) -> object:
+            value = backend.decode(stored)
+            if is_nan(value) or is_nan(target):
+                return backend.encode(rule.round(np.nan)[0])
+            if value == target:
+                return backend.encode(rule.round(target)[0])
+            result = rule.format.next_up(value) if value < target else -rule.format.next_up(-value)
+            signal(OVERFLOW if abs(result) == np.inf else 0)
+            return backend.encode(rule.round(result)[0])
+
+        return apply(neighbour, *broadcast(x, as_exact(targets)), dtype=backend.dtype)
+
+    def add_product(
+        self, C: Data, A: Data, B: Data, subtract: bool = False, track: bool = False
+    ) -> Exact:
+        """C ± A·B in place, for matrices. If asked to track, return the largest magnitude stored."""
+        if not (C.size and len(B)):
+            return 0.0
+        if C.shape[1] == 1:  # the same sums, along rows, which is where the kernels vectorize
+            C, A, B = C.T, B.T, A.T
+        A, B = A.copy(), B.copy()  # contiguous, and safe from the writes to C
+        if self.spec.unit:
+            return self._on_unit(UNITS[self.spec.unit], C, A, B, subtract, track)
+        terms = Terms.EXACT_PRODUCTS if self.spec.fma else Terms.ROUNDED_PRODUCTS
+        return self._add_terms(C, A, B, terms, subtract, track)
+
+    def add_rows(self, total: Data, rows: Data, subtract: bool = False) -> None:
+        """Add the rows of a matrix to a vector in place, first to last."""
+        if rows.size:
+            unused = self.zeros((1, len(rows)))
+            self._add_terms(total[None], unused, rows.copy(), Terms.ENTRIES, subtract, False)
+
+    def _add_terms(
+        self, C: Data, A: Data, B: Data, terms: Terms, subtract: bool, track: bool
+    ) -> Exact:
+        if self.spec.accumulate is None:
+            return _accumulate(self.backend, C, A, B, terms, subtract, self._draws(), track)
+        inner = _backend(self.spec.accumulate)
+        if not inner.rule.format.contains(self.spec.rule.format):
+            inner = backend_for(inner.rule, "reference")  # which takes any number as a factor
+        values = self.backend.values
+        total = _operate(inner, Operation.CONVERT, (values(C),), self._draws())
+        A, B = inner.store(values(A)), inner.store(values(B))
+        _accumulate(inner, total, A, B, terms, subtract, self._draws(), False)
+        C[...] = self.convert(inner.values(total))
+        return self.backend.largest_magnitude(C) if track else 0.0
+
+    def _on_unit(
+        self, unit: TensorCore, C: Data, A: Data, B: Data, subtract: bool, track: bool
+    ) -> Exact:
+        def floats(data: Data) -> NDArray[np.float64]:
+            return self.backend.values(data).astype(float)
+
+        inputs = backend_for(Rule(unit.input_format))
+        A, B = (_operate(inputs, Operation.CONVERT, (floats(X),), NO_DRAWS) for X in (A, B))
+        total = floats(C)
+        largest: Exact = 0.0
+        for k in range(0, len(B), unit.block):
+            a, b = A[:, k : k + unit.block], B[k : k + unit.block]
+            total, overflows = unit.add_block(total, -a if subtract else a, b)
+            signal(OVERFLOW if overflows else 0)
+            for observer in observers.get():
+                observer._see_unit(C.size * len(b), overflows)
+            if track:
+                largest = larger(largest, inputs.largest_magnitude(total))
+        C[...] = self.backend.convert(total, self._draws())  # applies subnormals and saturate
+        return largest

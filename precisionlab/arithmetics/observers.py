@@ -1,0 +1,226 @@
+"""Seeing the roundoff: count operations and events, or trace every step."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from precisionlab.arithmetics import digits
+from precisionlab.arithmetics.backends.reference import Backend, Data, Values, as_exact
+from precisionlab.arithmetics.exact import Exact, is_finite, is_nan, to_fraction
+from precisionlab.arithmetics.flags import DIVISION_BY_ZERO, INVALID, OVERFLOW, UNDERFLOW
+from precisionlab.arithmetics.formats.floating import FloatFormat
+from precisionlab.arithmetics.operations import Operation
+from precisionlab.arithmetics.rule import Rule
+from precisionlab.arithmetics.stream import Draws
+
+_EVENTS = {
+    "overflow": OVERFLOW,
+    "underflow": UNDERFLOW,
+    "invalid": INVALID,
+    "division_by_zero": DIVISION_BY_ZERO,
+}
+_SYMBOLS = {"add": "+", "subtract": "-", "multiply": "*", "divide": "/"}
+_TRACE_DIGITS = 256  # beyond t, for a result that is irrational
+
+
+@dataclass(frozen=True)
+class Batch:
+    """One operation, already applied to arrays of operands."""
+
+    backend: Backend
+    operation: Operation
+    operands: Sequence[Data | Values]  # values, for a conversion
+    draws: Draws
+    result: Data
+
+    def operands_at(self, i: int) -> list[Exact]:
+        if self.operation is Operation.CONVERT:
+            return list(as_exact(self.operands[0].flat[i : i + 1]))
+        return [self.backend.decode(x.flat[i]) for x in self.operands]
+
+    def flags_at(self, i: int) -> int:
+        chance = float(self.draws.offset(i * self.draws.step).chances(1)[0])
+        return self.backend.rule.evaluate(self.operation, self.operands_at(i), chance)[1]
+
+    @cached_property
+    def suspects(self) -> list[int]:
+        """The entries that can have raised a flag: those at the ends of the range or beyond."""
+        backend, format = self.backend, self.backend.rule.format
+        if format.largest is None or format.min_normal is None:
+            return list(range(self.result.size))
+        size = backend.absolute(self.result)
+        low, high = backend.encode(format.min_normal), backend.encode(format.largest)
+        with np.errstate(invalid="ignore"):
+            suspect = ~np.asarray((size > low) & (size < high))
+        if self.operation in (Operation.ADD, Operation.SUBTRACT, Operation.MULTIPLY):
+            combine = np.logical_or if self.operation is Operation.MULTIPLY else np.logical_and
+            exact_zero = combine(*(x == backend.zero for x in self.operands))
+            suspect &= ~(exact_zero & (size == backend.zero))
+        return [int(i) for i in np.flatnonzero(suspect)]
+
+
+class Observer(Protocol):
+    def _see(self, batch: Batch) -> None: ...
+
+    def _see_unit(self, products: int, overflows: int) -> None: ...
+
+
+observers: ContextVar[tuple[Observer, ...]] = ContextVar("observers", default=())
+AnyObserver = TypeVar("AnyObserver", bound=Observer)
+
+
+@contextmanager
+def _observing(observer: AnyObserver) -> Iterator[AnyObserver]:
+    token = observers.set((*observers.get(), observer))
+    try:
+        yield observer
+    finally:
+        observers.reset(token)
+
+
+@dataclass
+class Counts:
+    """Real operations by name, and how many operations or conversions raised each event."""
+
+    operations: Counter[str] = field(default_factory=Counter)
+    overflow: int = 0
+    underflow: int = 0
+    invalid: int = 0
+    division_by_zero: int = 0
+
+    def _see(self, batch: Batch) -> None:
+        if batch.operation is not Operation.CONVERT:
+            self.operations[batch.operation.name.lower()] += batch.result.size
+        for flags in map(batch.flags_at, batch.suspects):
+            for event, flag in _EVENTS.items():
+                setattr(self, event, getattr(self, event) + bool(flags & flag))
+
+    def _see_unit(self, products: int, overflows: int) -> None:
+        self.operations.update(multiply=products, add=products)
+        self.overflow += overflows
+
+
+def count_operations() -> AbstractContextManager[Counts]:
+    """Count the operations in a block, and its overflows, underflows and other events.
+
+    The results keep their bits, but products run unfused while they are counted.
+
+    Examples
+    --------
+    >>> x = pl.array([1, 300, 1e-4], "fp16")
+    >>> with pl.count_operations() as counts:
+    ...     total = x @ x
+    >>> dict(counts.operations), counts.overflow, counts.underflow
+    ({'multiply': 3, 'add': 3}, 1, 1)
+    """
+    return _observing(Counts())
+
+
+@dataclass(frozen=True)
+class Step:
+    """One rounding. Values are Fractions, or floats for infinities and NaN.
+
+    An irrational `exact` is given to 256 more digits than the arithmetic has.
+    """
+
+    operation: str
+    operands: tuple[Fraction | float, ...]
+    exact: Fraction | float
+    rounded: Fraction | float
+    events: tuple[str, ...]
+    _text: str = field(repr=False)
+
+    @property
+    def relative_error(self) -> float:
+        """(rounded - exact) / exact: the δ of the standard model."""
+        if self.rounded == self.exact:
+            return 0.0
+        if isinstance(self.exact, float) or isinstance(self.rounded, float) or not self.exact:
+            return math.inf if math.isinf(self.rounded) or self.exact == 0 else math.nan
+        error = (self.rounded - self.exact) / self.exact
+        return float(error) if abs(error) < 2**1000 else math.inf
+
+    def __str__(self) -> str:
+        return self._text
+
+
+@dataclass
+class Trace:
+    """The first steps of a computation, and the number of later ones left out."""
+
+    limit: int
+    steps: list[Step] = field(default_factory=list)
+    omitted: int = 0
+
+    def _see(self, batch: Batch) -> None:
+        for i in range(batch.result.size):
+            if len(self.steps) == self.limit:
+                self.omitted += batch.result.size - i
+                return
+            step = _step(batch, i)
+            if batch.operation is not Operation.CONVERT or step.relative_error != 0:
+                self.steps.append(step)
+
+    def _see_unit(self, products: int, overflows: int) -> None:
+        self.omitted += 2 * products
+
+    def __str__(self) -> str:
+        rest = [f"... and {self.omitted:,} more"] if self.omitted else []
+        return "\n".join([*map(str, self.steps), *rest])
+
+
+def _step(batch: Batch, i: int) -> Step:
+    rule, name = batch.backend.rule, batch.operation.name.lower()
+    operands, rounded = batch.operands_at(i), batch.backend.decode(batch.result.flat[i])
+    exact = _true_value(rule, batch.operation, operands)
+    flags = batch.flags_at(i)
+    events = tuple(event for event, flag in _EVENTS.items() if flags & flag)
+
+    shown = digits.decimal_precision(rule.format) + 6
+    texts = [digits.own_digits(x, rule.format) for x in operands]
+    call = f" {_SYMBOLS[name]} ".join(texts) if name in _SYMBOLS else f"{name}({', '.join(texts)})"
+    text = "convert " if name == "convert" else f"{call} = "
+    text += digits.leading_digits(exact, shown)
+    if not (exact == rounded or (is_nan(exact) and is_nan(rounded))):
+        text += f" -> {digits.own_digits(rounded, rule.format)}"
+    if events:
+        text += f"  ({', '.join(events)})"
+    values = tuple(map(to_fraction, operands))
+    return Step(name, values, to_fraction(exact), to_fraction(rounded), events, text)
+
+
+def _true_value(rule: Rule, operation: Operation, operands: Sequence[Exact]) -> Exact:
+    if operation not in (Operation.SQRT, Operation.HYPOT):
+        exact = rule.unrounded(operation, operands, None)
+        if exact is not None:
+            return exact
+    fine = FloatFormat(rule.format.base, (rule.format.t or 0) + _TRACE_DIGITS, -(10**6), 10**6)
+    value = Rule(fine).evaluate(operation, operands)[0]
+    return value if is_finite(value) else float(value)
+
+
+def trace(limit: int = 1000) -> AbstractContextManager[Trace]:
+    """Record each operation in a block, and each conversion that changes a value.
+
+    Examples
+    --------
+    >>> x, y, z = pl.array(["1.24", "-1.23", "0.001"], "float:base=10:t=3")
+    >>> with pl.trace() as steps:
+    ...     total = x + (y + z)
+    >>> print(steps)
+    -1.23 + 0.00100 = -1.229 -> -1.23
+    1.24 + -1.23 = 0.01
+    """
+    if limit < 0:
+        raise ValueError(f"limit must not be negative, not {limit}")
+    return _observing(Trace(limit))

@@ -1,0 +1,319 @@
+"""`Array`: its operators, accumulated products and conversions."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from precisionlab.arithmetics.arithmetic import Arithmetic, ArithmeticLike, arithmetic
+from precisionlab.arithmetics.backends.reference import Values, apply
+from precisionlab.arithmetics.exact import Exact, Scaled, to_fraction
+from precisionlab.arithmetics.kernels import Kernels
+from precisionlab.arrays import elementwise, exports, reductions
+from precisionlab.arrays.comparisons import compare_stored, compare_with_values
+from precisionlab.arrays.elementwise import Parts
+from precisionlab.arrays.storage import Storage
+from precisionlab.arrays.values import exact_values
+
+if TYPE_CHECKING:
+    from precisionlab.arrays.growth import GrowthTracker
+
+Binary = Callable[[Kernels, Parts, Parts], Parts]
+Method = Callable[["Array", Any], "Array"]
+
+
+def _operators(function: Binary) -> tuple[Method, Method, Method]:
+    """Return the methods for x op y, y op x and x op= y."""
+
+    def forward(self: Array, other: Any) -> Array:
+        owner = self._arithmetic
+        return Array(owner, function(owner._kernels, self._parts, self._operand(other)))
+
+    def reflected(self: Array, other: Any) -> Array:
+        owner = self._arithmetic
+        return Array(owner, function(owner._kernels, self._operand(other), self._parts))
+
+    def in_place(self: Array, other: Any) -> Array:
+        return self._updated(forward(self, other))
+
+    return forward, reflected, in_place
+
+
+class Array(Storage):
+    """An n-dimensional array whose every operation is rounded in one arithmetic.
+
+    Make one with `array`, `zeros`, `ones` or `eye`. Shapes, views, broadcasting and operators are
+    NumPy's, and many NumPy functions accept it; those that cannot raise TypeError. Plain numbers
+    in an expression are rounded in first, but comparisons with them are exact.
+
+    Examples
+    --------
+    >>> x = pl.array([1, 2048], "fp16")
+    >>> x + 1
+    array([   2, 2048], 'fp16')
+    >>> x / 10 == 0.1
+    array([False, False])
+    """
+
+    __slots__ = ()
+    __hash__ = None  # type: ignore[assignment]
+    __pandas_priority__ = 5000  # so that `series * x` asks us rather than converting x
+
+    __add__, __radd__, __iadd__ = _operators(elementwise.add)
+    __sub__, __rsub__, __isub__ = _operators(elementwise.subtract)
+    __mul__, __rmul__, __imul__ = _operators(elementwise.multiply)
+    __truediv__, __rtruediv__, __itruediv__ = _operators(elementwise.divide)
+    __matmul__, __rmatmul__, __imatmul__ = _operators(reductions.matmul)
+    _power, __rpow__, _ = _operators(elementwise.power)
+
+    def _updated(self, result: Array) -> Array:
+        if not self.ndim:  # like NumPy's scalars, ours do not change
+            return result
+        if result.shape != self.shape:
+            raise ValueError(f"a result of shape {result.shape} does not fit shape {self.shape}")
+        self[...] = result
+        return self
+
+    def _map(self, function: Callable[..., Parts], *others: Any) -> Array:
+        operands = map(self._operand, others)
+        return self._like(function(self._arithmetic._kernels, self._parts, *operands))
+
+    def __pow__(self, exponent: Any) -> Array:
+        if isinstance(exponent, int | np.integer):
+            return self._map(lambda k, z: elementwise.integer_power(k, z, int(exponent)))
+        return self._power(exponent)
+
+    def __ipow__(self, exponent: Any) -> Array:
+        return self._updated(self**exponent)
+
+    def __neg__(self) -> Array:
+        return self._map(elementwise.negative)
+
+    def __pos__(self) -> Array:
+        return self.copy()
+
+    def __abs__(self) -> Array:
+        return self._map(elementwise.absolute)
+
+    def conj(self) -> Array:
+        return self._map(elementwise.conjugate)
+
+    conjugate = conj
+
+    def scalb(self, exponent: Any) -> Array:
+        """Return self × base^exponent, which is exact unless it leaves the normal range."""
+        exponents = np.asarray(exponent)
+        if exponents.dtype.kind not in "iuf" or np.any(exponents != np.trunc(exponents)):
+            raise TypeError(f"scalb takes whole numbers, not {exponent!r}")
+        return self._map(lambda k, z: tuple(k.scalb(part, exponents) for part in z))
+
+    def logb(self) -> Any:
+        """Return the exponents e with base^e <= |x| < base^(e+1), as plain floats; -inf for 0.
+
+        For a complex entry it is that of the larger part.
+        """
+        return np.maximum.reduce([self._arithmetic._kernels.backend.logb(x) for x in self._parts])
+
+    def nextafter(self, target: Any) -> Array:
+        """Return the neighbours in the direction of `target`, which is not rounded."""
+        targets = exact_values(target)
+        if self.is_complex or len(targets) == 2:
+            raise TypeError("complex numbers have no neighbours")
+        return self._like((self._arithmetic._kernels.nextafter(self._parts[0], targets[0]),))
+
+    def _compare(self, relation: np.ufunc, other: Any) -> Any:
+        kernels = self._arithmetic._kernels
+        stored = isinstance(other, Array)
+        mine, theirs = self._parts, self._operand(other) if stored else exact_values(other)
+        if len(mine) == 2 or len(theirs) == 2:
+            if relation is not np.equal:
+                raise TypeError("complex numbers have no order")
+            mine = elementwise.as_complex(kernels, mine)
+            theirs = (*theirs, kernels.zeros(()) if stored else np.zeros(()))
+        first, *second = (
+            compare_stored(relation, x, y)
+            if stored
+            else compare_with_values(relation, kernels.backend, x, y)
+            for x, y in zip(mine, theirs, strict=False)
+        )
+        return first & second[0] if second else first
+
+    def __eq__(self, other: object) -> Any:
+        if other is None:
+            return NotImplemented
+        return self._compare(np.equal, other)
+
+    def __ne__(self, other: object) -> Any:
+        return NotImplemented if other is None else ~self._compare(np.equal, other)
+
+    def __lt__(self, other: Any) -> Any:
+        return self._compare(np.less, other)
+
+    def __le__(self, other: Any) -> Any:
+        return self._compare(np.less_equal, other)
+
+    def __gt__(self, other: Any) -> Any:
+        return self._compare(np.greater, other)
+
+    def __ge__(self, other: Any) -> Any:
+        return self._compare(np.greater_equal, other)
+
+    def add_product(self, A: Any, B: Any, *, growth: GrowthTracker | None = None) -> None:
+        """Add A @ B in place: k ascending, rounding each product and each sum.
+
+        The keys `fma`, `accumulate` and `unit` change what is rounded. A and B are vectors or
+        matrices, and may overlap this array.
+        """
+        self._accumulate(A, B, False, growth)
+
+    def subtract_product(self, A: Any, B: Any, *, growth: GrowthTracker | None = None) -> None:
+        """Subtract A @ B in place, as `add_product` adds it."""
+        self._accumulate(A, B, True, growth)
+
+    def _accumulate(self, A: Any, B: Any, subtract: bool, growth: GrowthTracker | None) -> None:
+        kernels, c, a, b = (
+            self._arithmetic._kernels,
+            self._parts,
+            self._operand(A),
+            self._operand(B),
+        )
+        left, right = a[0].shape, b[0].shape
+        matrices = 0 < len(left) <= 2 and 0 < len(right) <= 2
+        if not matrices or left[-1] != right[0] or self.shape != left[:-1] + right[1:]:
+            raise ValueError(f"cannot add a product of shapes {left} and {right} to {self.shape}")
+        if not c[0].flags.writeable:
+            raise ValueError("the array is read-only")
+        if len(right) == 1:
+            c, b = tuple(x[..., None] for x in c), tuple(x[:, None] for x in b)
+        if len(left) == 1:
+            c, a = tuple(x[None] for x in c), tuple(x[None] for x in a)
+
+        if growth is None or not self.is_complex:
+            largest = reductions.add_product(kernels, c, a, b, subtract, growth is not None)
+            if growth is not None:
+                growth._include_magnitude(largest)
+            return
+        # No kernel tracks a modulus, so stop after each term, unless the sum is held elsewhere.
+        a, b = tuple(x.copy() for x in a), tuple(x.copy() for x in b)
+        step = max(len(b[0]), 1) if kernels.spec.accumulate or kernels.spec.unit else 1
+        for k in range(0, len(b[0]), step):
+            columns, rows = tuple(x[:, k : k + step] for x in a), tuple(x[k : k + step] for x in b)
+            reductions.add_product(kernels, c, columns, rows, subtract, False)
+            growth.include(self)
+
+    def sum(self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False) -> Array:
+        """Sum left to right, starting from zero."""
+        terms, kept_shape = reductions.leading_axis(self._parts, axis)
+        total = self._like(reductions.total(self._arithmetic._kernels, terms))
+        return total.reshape(kept_shape) if keepdims else total
+
+    def __getattr__(self, name: str) -> Any:
+        if name in _NUMPY_METHODS:
+            return lambda *args, **kwargs: getattr(np, name)(self, *args, **kwargs)
+        raise AttributeError(f"'Array' object has no attribute {name!r}")
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **kwargs: Any) -> Any:
+        from precisionlab.arrays.numpy_ufuncs import call_ufunc
+
+        return call_ufunc(ufunc, method, inputs, kwargs)
+
+    def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        from precisionlab.arrays.numpy_functions import call_function
+
+        return call_function(self, function, args, kwargs)
+
+    def to(self, arithmetic: ArithmeticLike) -> Array:
+        """Return a copy in another arithmetic, each entry rounded once."""
+        return round_values(self._exact_values(), arithmetic)
+
+    def to_numpy(self, dtype: DTypeLike | None = None) -> NDArray[Any]:
+        """Return the nearest binary64 numbers, or the nearest of a NumPy or ml_dtypes type."""
+        return exports.to_numpy(self._exact_values(), dtype)
+
+    def to_fractions(self) -> NDArray[np.object_]:
+        """Return the exact values as Fractions, with infinities and NaN as floats."""
+        return exports.to_fractions(self._exact_values())
+
+    def to_mpmath(self) -> NDArray[np.object_]:
+        """Return mpf or mpc numbers: exact where binary can be, else with 64 bits to spare."""
+        return exports.to_mpmath(self._exact_values(), self._arithmetic.t, self._arithmetic.base)
+
+    def to_pandas(self, index: Any = None, columns: Any = None) -> Any:
+        """Return a Series for a vector or a DataFrame for a matrix, in nearest binary64."""
+        import pandas as pd
+
+        if self.ndim == 1:
+            return pd.Series(self.to_numpy(), index=index)
+        return pd.DataFrame(self.to_numpy(), index=index, columns=columns)
+
+    def _scalar(self) -> Exact:
+        if self.size != 1:
+            raise TypeError(f"an array of shape {self.shape} is not a single number")
+        if self.is_complex:
+            raise TypeError("the number is complex; take .real, .imag or abs first")
+        return self._arithmetic._kernels.backend.decode(self._parts[0].flat[0])
+
+    def __float__(self) -> float:
+        return float(self._scalar())
+
+    def __int__(self) -> int:
+        return int(to_fraction(self._scalar()))
+
+    def __complex__(self) -> complex:
+        return complex(float(self.real), float(self.imag))
+
+    def __bool__(self) -> bool:
+        zero = self._arithmetic._kernels.backend.zero
+        return bool(self._parts[0] != zero) or (self.is_complex and bool(self._parts[1] != zero))
+
+    def __str__(self) -> str:
+        return exports.to_text(self._arithmetic, self._parts, " ")
+
+    def __repr__(self) -> str:
+        entries = exports.to_text(self._arithmetic, self._parts, ", ", prefix="array(")
+        return f"array({entries}, {str(self._arithmetic)!r})"
+
+    def __format__(self, spec: str) -> str:
+        if not spec:
+            return str(self)
+        return (
+            format(complex(self), spec)
+            if self.is_complex
+            else exports.formatted(self._scalar(), spec)
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Plain values, so that a pickle does not depend on any back end's storage.
+        fields = operator.attrgetter("numerator", "denominator", "base", "exponent")
+        parts = [
+            apply(lambda x: fields(x) if isinstance(x, Scaled) else x, part)
+            if part.dtype == object
+            else part
+            for part in self._exact_values()
+        ]
+        return _restore, (self._arithmetic, parts)
+
+
+_NUMPY_METHODS = frozenset(
+    "all any argmax argmin argsort clip cumprod cumsum dot max mean min nonzero prod repeat std "
+    "swapaxes take trace var".split()
+)
+
+
+def _restore(owner: Arithmetic, parts: list[Values]) -> Array:
+    values = [
+        apply(lambda x: Scaled(*x) if isinstance(x, tuple) else x, part)
+        if part.dtype == object
+        else part
+        for part in parts
+    ]
+    return Array(owner, tuple(map(owner._kernels.backend.store, values)))
+
+
+def round_values(values: tuple[Values, ...], target: ArithmeticLike) -> Array:
+    owner = arithmetic(target)
+    return Array(owner, tuple(map(owner._kernels.convert, values)))

@@ -1,0 +1,48 @@
+"""Comparing moduli exactly. Nothing here rounds, overflows or draws a random number."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from precisionlab.arithmetics import operations
+from precisionlab.arithmetics.exact import Exact
+
+if TYPE_CHECKING:
+    from precisionlab.arrays.array import Array
+
+
+def squared_modulus(x: Array, index: int = 0) -> Exact:
+    total: Exact = 0.0
+    for part in x._parts:
+        value = x.arithmetic._kernels.backend.decode(part.flat[index])
+        total = operations.add(total, operations.multiply(value, value))
+    return total
+
+
+def argmax_abs(x: Array) -> int:
+    """Return the flat index of the first entry of largest modulus."""
+    if not x.is_complex:
+        return x.arithmetic._kernels.backend.argmax_magnitude(x._parts[0])
+    # Binary64 only narrows the field; exact squares decide.
+    with np.errstate(over="ignore"):
+        estimates = np.abs(x.to_numpy()).ravel()
+    top = estimates.max()
+    if np.isnan(top):
+        return int(estimates.argmax())
+    candidates = np.flatnonzero(estimates >= min(top, 1e300) * (1 - 1e-12) - 1e-300)
+    candidates = candidates[np.ravel(x != 0)[candidates]]
+    return int(max(candidates, key=lambda i: squared_modulus(x, i), default=0))
+
+
+def max_abs(x: Array) -> Array:
+    """Return the largest magnitude of any real or imaginary part, or zero if there is none."""
+    backend = x.arithmetic._kernels.backend
+    entries = np.concatenate([x.arithmetic._kernels.zeros(1), *(part.ravel() for part in x._parts)])
+    return abs(x._like((entries[backend.argmax_magnitude(entries), ...],)))
+
+
+def exceeds(x: Array, y: Array) -> bool:
+    """Whether |x| > |y|, for two scalars."""
+    return squared_modulus(x) > squared_modulus(y)

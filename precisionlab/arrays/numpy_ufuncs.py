@@ -1,0 +1,190 @@
+"""NumPy's ufuncs on `Array`."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from precisionlab.arithmetics.backends.reference import apply, as_exact
+from precisionlab.arithmetics.exact import Exact, Scaled, signum
+from precisionlab.arithmetics.operations import Operation
+from precisionlab.arithmetics.rounding import Rounding
+from precisionlab.arrays import elementwise
+from precisionlab.arrays.array import Array, round_values
+from precisionlab.arrays.creation import first_array, like
+
+
+def real_data(x: Array) -> Any:
+    if x.is_complex:
+        raise TypeError("this operation is not defined for complex numbers")
+    return x._parts[0]
+
+
+def signums(x: Array) -> Any:
+    """Return plain numbers that are zero, infinite, NaN or negative where x's parts are."""
+    return np.array([x.arithmetic._kernels.backend.signum(part) for part in x._parts])
+
+
+def where(condition: Any, x: Any, y: Any) -> Array:
+    owner = first_array(x, y)
+    first, second = owner._operand(x), owner._operand(y)
+    if len(first) != len(second):
+        first, second = (
+            elementwise.as_complex(owner.arithmetic._kernels, z) for z in (first, second)
+        )
+    mask = condition != 0 if isinstance(condition, Array) else condition
+    return owner._like(tuple(np.where(mask, a, b) for a, b in zip(first, second, strict=True)))
+
+
+def _mapped(function: Callable[..., elementwise.Parts]) -> Callable[[Array], Array]:
+    return lambda x: x._map(function)
+
+
+def _real_operation(operation: Operation) -> Callable[..., Array]:
+    def call(*operands: Array) -> Array:
+        kernels = operands[0].arithmetic._kernels
+        return operands[0]._like((kernels.operate(operation, *map(real_data, operands)),))
+
+    return call
+
+
+def _to_integer(rounding: Rounding) -> Callable[[Array], Array]:
+    def integer(x: Exact) -> Exact:
+        if not isinstance(x, Scaled) or (x.exponent >= 0 and x.denominator == 1):
+            return x
+        numerator, step = abs(x).ratio() if x.log2_estimate() > -4 else (1, 4)
+        whole, rest = divmod(numerator, step)
+        whole += rest > 0 and rounding.moves_away(rest, step, x.numerator < 0, whole % 2 == 1, 1.0)
+        return Scaled(whole * int(signum(x))) if whole else 0.0 * signum(x)
+
+    def call(x: Array) -> Array:
+        values = tuple(apply(integer, as_exact(part)) for part in x._exact_values())
+        return round_values(values, x.arithmetic)
+
+    return call
+
+
+def _sign(x: Array) -> Array:
+    if x.is_complex:
+        return x / where(x == 0, 1, abs(x))
+    return like(x, np.sign(signums(x)[0]))
+
+
+def _signbit(x: Array) -> Any:
+    return np.signbit(x.arithmetic._kernels.backend.signum(real_data(x)))
+
+
+def _ldexp(x: Array, exponent: Any) -> Array:
+    if x.arithmetic.base != 2:
+        raise TypeError(f"ldexp scales by 2, but the base is {x.arithmetic.base}; use .scalb")
+    return x.scalb(exponent)
+
+
+# These take every operand rounded into the arithmetic.
+_ON_OPERANDS: dict[np.ufunc, Callable[..., Any]] = {
+    np.add: operator.add,
+    np.subtract: operator.sub,
+    np.multiply: operator.mul,
+    np.divide: operator.truediv,
+    np.matmul: operator.matmul,
+    np.negative: operator.neg,
+    np.positive: operator.pos,
+    np.absolute: abs,
+    np.fabs: abs,
+    np.conjugate: Array.conj,
+    np.square: lambda x: x * x,
+    np.reciprocal: lambda x: 1 / x,
+    np.sqrt: _mapped(elementwise.sqrt),
+    np.exp: _mapped(elementwise.exp),
+    np.log: _mapped(elementwise.log),
+    np.sin: _mapped(elementwise.sin),
+    np.cos: _mapped(elementwise.cos),
+    np.sinh: _real_operation(Operation.SINH),
+    np.cosh: _real_operation(Operation.COSH),
+    np.hypot: _real_operation(Operation.HYPOT),
+    np.arctan2: _real_operation(Operation.ATAN2),
+    np.floor: _to_integer(Rounding.DOWN),
+    np.ceil: _to_integer(Rounding.UP),
+    np.trunc: _to_integer(Rounding.ZERO),
+    np.rint: _to_integer(Rounding.NEAREST),
+    np.sign: _sign,
+    np.signbit: _signbit,
+    np.copysign: lambda x, y: where(_signbit(x) != _signbit(y), -x, x),
+    np.maximum: lambda x, y: where((x >= y) | (x != x), x, y),
+    np.minimum: lambda x, y: where((x <= y) | (x != x), x, y),
+    np.isnan: lambda x: np.isnan(signums(x)).any(axis=0),
+    np.isinf: lambda x: np.isinf(signums(x)).any(axis=0),
+    np.isfinite: lambda x: np.isfinite(signums(x)).all(axis=0),
+}
+
+# These take a plain second operand as it is.
+_ON_FIRST_OPERAND: dict[np.ufunc, Callable[[Array, Any], Any]] = {
+    np.power: operator.pow,
+    np.ldexp: _ldexp,
+    np.nextafter: Array.nextafter,
+}
+
+_COMPARISONS: dict[np.ufunc, tuple[str, str]] = {
+    np.equal: ("__eq__", "__eq__"),
+    np.not_equal: ("__ne__", "__ne__"),
+    np.less: ("__lt__", "__gt__"),
+    np.less_equal: ("__le__", "__ge__"),
+    np.greater: ("__gt__", "__lt__"),
+    np.greater_equal: ("__ge__", "__le__"),
+}
+
+_METHODS: dict[tuple[np.ufunc, str], Callable[..., Any]] = {
+    (np.add, "reduce"): np.sum,
+    (np.multiply, "reduce"): np.prod,
+    (np.maximum, "reduce"): np.max,
+    (np.minimum, "reduce"): np.min,
+    (np.add, "accumulate"): np.cumsum,
+    (np.multiply, "accumulate"): np.cumprod,
+}
+
+
+def unsupported(name: str) -> TypeError:
+    return TypeError(
+        f"{name} is not supported on a precisionlab Array, and will not fall back to binary64; "
+        "call .to_numpy() first if that is what you want"
+    )
+
+
+def call_ufunc(
+    ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], kwargs: dict[str, Any]
+) -> Any:
+    (out,) = kwargs.pop("out", (None,))
+    if out is not None and not isinstance(out, Array):
+        raise TypeError(
+            f"numpy.{ufunc.__name__} cannot write into a NumPy array, which would leave the "
+            "arithmetic; make the target with np.zeros_like or pl.zeros"
+        )
+    if (ufunc, method) in _METHODS:
+        result = _METHODS[ufunc, method](*inputs, **{"axis": 0, **kwargs})
+    elif kwargs or method not in ("__call__", "outer"):
+        raise unsupported(f"numpy.{ufunc.__name__} with {', '.join(kwargs) or method}")
+    else:
+        owner = first_array(*inputs, out)
+        if method == "outer":
+            x, y = (like(owner, operand) for operand in inputs)
+            inputs = x.reshape(x.shape + (1,) * y.ndim), y
+        result = _call(ufunc, owner, inputs)
+    if out is None:
+        return result
+    out[...] = result
+    return out
+
+
+def _call(ufunc: np.ufunc, owner: Array, inputs: tuple[Any, ...]) -> Any:
+    if ufunc in _ON_OPERANDS:
+        return _ON_OPERANDS[ufunc](*(like(owner, x) for x in inputs))
+    if ufunc in _ON_FIRST_OPERAND:
+        return _ON_FIRST_OPERAND[ufunc](like(owner, inputs[0]), inputs[1])
+    if ufunc in _COMPARISONS:
+        forward, reflected = _COMPARISONS[ufunc]
+        x, y = inputs
+        return getattr(x, forward)(y) if isinstance(x, Array) else getattr(y, reflected)(x)
+    raise unsupported(f"numpy.{ufunc.__name__}")

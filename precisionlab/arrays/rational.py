@@ -1,0 +1,160 @@
+"""Matrices with no rounding at all: integers times one rational scale."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from precisionlab.arithmetics.backends.reference import Values, apply
+from precisionlab.arithmetics.exact import Scaled, power
+from precisionlab.arrays.values import exact_values
+
+Integers: TypeAlias = NDArray[np.object_]
+
+
+class NotFiniteError(ValueError):
+    pass
+
+
+def _from_floats(x: NDArray[np.float64]) -> tuple[Integers, Fraction]:
+    integers, nonzero = np.zeros(x.shape, object), x != 0
+    if not nonzero.any():
+        return integers, Fraction(1)
+    fractions, exponents = np.frexp(x[nonzero])
+    significands = np.ldexp(fractions, 53).astype(np.int64)
+    padding = np.frexp(significands & -significands)[1] - 1
+    exponents += padding
+    least = int(exponents.min())
+    integers[nonzero] = (significands >> padding).astype(object) << (exponents - least).astype(
+        object
+    )
+    return integers, Fraction(2) ** (least - 53)
+
+
+def _from_values(values: Values, name: str) -> tuple[Integers, Fraction]:
+    regular = (
+        apply(lambda x: type(x) is Scaled, values, dtype=bool) if values.dtype == object else None
+    )
+    floats = values if regular is None else values[~regular].astype(float)
+    if not np.isfinite(floats).all():
+        raise NotFiniteError(f"{name} has an infinite or NaN entry")
+    if regular is None:
+        return _from_floats(values)
+    integers = np.zeros(values.shape, object)
+    if not regular.any():
+        return integers, Fraction(1)
+    base = values[regular][0].base
+    entries = [x.in_base(base) for x in values[regular]]
+    least = min(x.exponent for x in entries)
+    common = math.lcm(*{x.denominator for x in entries})
+    integers[regular] = [
+        x.numerator * (common // x.denominator) * power(base, x.exponent - least) for x in entries
+    ]
+    return integers, Fraction(*Scaled(1, common, base, least).ratio())
+
+
+def integer_product(A: Integers, B: Integers) -> Integers:
+    if B.shape[1] > 4:
+        from flint import fmpz_mat
+
+        left, right = (fmpz_mat(*X.shape, X.ravel().tolist()) for X in (A, B))
+        return np.fromiter(map(int, (left * right).entries()), object).reshape(len(A), B.shape[1])
+    return A @ B if len(B) else np.zeros((len(A), B.shape[1]), object)
+
+
+@dataclass(frozen=True, eq=False)
+class RationalMatrix:
+    """scale × (parts[0] + i·parts[1]), with scale > 0. A real matrix has one part."""
+
+    parts: tuple[Integers, ...]
+    scale: Fraction = Fraction(1)
+
+    @classmethod
+    def of(cls, source: Any, name: str = "the matrix") -> RationalMatrix:
+        """Take the exact values of a matrix, or of a vector as a column."""
+        if isinstance(source, RationalMatrix):
+            return source
+        values = exact_values(source)
+        if values[0].ndim not in (1, 2):
+            raise ValueError(f"{name} must be a vector or a matrix, not of shape {values[0].shape}")
+        columns = (x[:, None] if x.ndim == 1 else x for x in values)
+        real, *imaginary = (
+            cls((N,), scale) for N, scale in (_from_values(x, name) for x in columns)
+        )
+        if not imaginary:
+            return real
+        (x,), (y,), scale = real._aligned(imaginary[0])
+        return cls((x, y), scale)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.parts[0].shape
+
+    @property
+    def is_complex(self) -> bool:
+        return len(self.parts) == 2
+
+    @property
+    def T(self) -> RationalMatrix:
+        return RationalMatrix(tuple(x.T for x in self.parts), self.scale)
+
+    def __getitem__(self, index: Any) -> RationalMatrix:
+        return RationalMatrix(tuple(x[index] for x in self.parts), self.scale)
+
+    def conj(self) -> RationalMatrix:
+        return RationalMatrix((self.parts[0], *(-x for x in self.parts[1:])), self.scale)
+
+    def as_complex(self) -> RationalMatrix:
+        return RationalMatrix((*self.parts, np.zeros(self.shape, object))[:2], self.scale)
+
+    def any(self) -> bool:
+        return any(x.any() for x in self.parts)
+
+    def _aligned(self, other: RationalMatrix) -> tuple[list[Integers], list[Integers], Fraction]:
+        ratio = self.scale / other.scale
+        mine, theirs = ratio.numerator, ratio.denominator
+        return [x * mine for x in self.parts], [x * theirs for x in other.parts], self.scale / mine
+
+    def __neg__(self) -> RationalMatrix:
+        return RationalMatrix(tuple(-x for x in self.parts), self.scale)
+
+    def __add__(self, other: RationalMatrix) -> RationalMatrix:
+        if self.is_complex != other.is_complex:
+            return self.as_complex() + other.as_complex()
+        mine, theirs, scale = self._aligned(other)
+        return RationalMatrix(tuple(x + y for x, y in zip(mine, theirs, strict=True)), scale)
+
+    def __sub__(self, other: RationalMatrix) -> RationalMatrix:
+        return self + -other
+
+    def __matmul__(self, other: RationalMatrix) -> RationalMatrix:
+        products = [integer_product(x, y) for x in self.parts for y in other.parts]
+        if len(products) == 4:
+            products = [products[0] - products[3], products[1] + products[2]]
+        return RationalMatrix(tuple(products), self.scale * other.scale)
+
+    def moduli(self, bits: int) -> RationalMatrix:
+        """Return |self|: exact if real, else low by a relative 2^-bits at most."""
+        if not self.is_complex:
+            return RationalMatrix((np.abs(self.parts[0]),), self.scale)
+        roots = apply(lambda x, y: math.isqrt(x * x + y * y << 2 * bits), *self.parts)
+        return RationalMatrix((roots,), self.scale / 2**bits)
+
+    def norm(self, bits: int) -> Fraction:
+        """Return the ∞-norm, as accurately as `moduli`."""
+        moduli = self.moduli(bits)
+        return moduli.scale * int(moduli.parts[0].sum(axis=1).max(initial=0))
+
+
+def normwise_backward_error(
+    A: RationalMatrix, x: RationalMatrix, b: RationalMatrix, bits: int
+) -> Fraction:
+    """Return ‖b - Ax‖ / (‖A‖‖x‖ + ‖b‖) in the ∞-norm, for the worst column."""
+    residual, size = b - A @ x, A.norm(bits)
+    columns = ([M[:, j, None].norm(bits) for M in (residual, x, b)] for j in range(b.shape[1]))
+    return max((r / (size * xj + bj) for r, xj, bj in columns if r), default=Fraction(0))

@@ -1,0 +1,108 @@
+"""Sums and accumulated products, real or complex, always in ascending order."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from precisionlab.arithmetics.exact import Exact
+from precisionlab.arithmetics.kernels import Kernels
+from precisionlab.arithmetics.operations import Operation
+from precisionlab.arrays import elementwise
+from precisionlab.arrays.elementwise import Parts
+
+_TERMS_AT_ONCE = 1 << 16
+
+
+def add_product(k: Kernels, C: Parts, A: Parts, B: Parts, subtract: bool, track: bool) -> Exact:
+    """C ± A·B in place, for matrices. For real C, tracking returns the largest magnitude stored."""
+    if len(A) == len(B) == 1:
+        return k.add_product(C[0], A[0], B[0], subtract, track)
+    if len(C) == 1:
+        raise TypeError("a complex product cannot be added to a real array; use dtype=complex")
+    A, B = tuple(x.copy() for x in A), tuple(x.copy() for x in B)
+    if len(A) == 1 or len(B) == 1:
+        for part, (a, b) in zip(C, [(a, b) for a in A for b in B], strict=True):
+            k.add_product(part, a, b, subtract)
+    elif k.spec.fma or k.spec.unit or k.spec.accumulate:
+        _add_interleaved(k, C, A, B, subtract)
+    else:
+        _add_complex_products(k, C, A, B, subtract)
+    return 0.0
+
+
+def _add_complex_products(k: Kernels, C: Parts, A: Parts, B: Parts, subtract: bool) -> None:
+    """Form each complex product, then add it, as a loop over scalars would."""
+    size = C[0].size
+    chunk = max(1, _TERMS_AT_ONCE // max(size, 1))
+    totals = [part.flatten() for part in C]
+    for start in range(0, len(B[0]), chunk):
+        columns = tuple(a.T[start : start + chunk, :, None] for a in A)
+        rows = tuple(b[start : start + chunk, None, :] for b in B)
+        for total, terms in zip(totals, elementwise.multiply(k, columns, rows), strict=True):
+            k.add_rows(total, terms.reshape(len(terms), size), subtract)
+    for part, total in zip(C, totals, strict=True):
+        part[...] = total.reshape(part.shape)
+
+
+def _add_interleaved(k: Kernels, C: Parts, A: Parts, B: Parts, subtract: bool) -> None:
+    """Run each part as one real product of twice the length, so that the keys apply to all of it."""
+    (rows, depth), columns = A[0].shape, B[0].shape[1]
+    left = np.stack(A, axis=2).reshape(rows, 2 * depth)
+    for part, pair in zip(C, [(B[0], k.backend.negative(B[1])), (B[1], B[0])], strict=True):
+        k.add_product(part, left, np.stack(pair, axis=1).reshape(2 * depth, columns), subtract)
+
+
+def matmul(k: Kernels, A: Parts, B: Parts) -> Parts:
+    """The product as `numpy.matmul` shapes it."""
+    left, right = A[0].shape, B[0].shape
+    if not left or not right or left[-1] != right[-2 if len(right) > 1 else 0]:
+        raise ValueError(f"shapes {left} and {right} cannot be multiplied")
+    A = tuple(a[None] for a in A) if len(left) == 1 else A
+    B = tuple(b[:, None] for b in B) if len(right) == 1 else B
+    batch = np.broadcast_shapes(left[:-2], right[:-2]) if len(left) + len(right) > 3 else ()
+    shape = (*batch, A[0].shape[-2], B[0].shape[-1])
+    C = tuple(k.zeros(shape) for _ in range(max(len(A), len(B))))
+    if batch:
+        A, B = (tuple(np.broadcast_to(x, batch + x.shape[-2:]) for x in X) for X in (A, B))
+        for i in np.ndindex(batch):
+            c, a, b = (tuple(x[i] for x in X) for X in (C, A, B))
+            add_product(k, c, a, b, False, False)
+    else:
+        add_product(k, C, A, B, False, False)
+    return tuple(c.reshape(batch + left[-2:-1] + right[1:][-1:]) for c in C)
+
+
+def leading_axis(z: Parts, axis: int | tuple[int, ...] | None) -> tuple[Parts, tuple[int, ...]]:
+    """Gather the axes to reduce over into one, in front. Also return the keepdims shape."""
+    shape = z[0].shape
+    axes = sorted(
+        np.lib.array_utils.normalize_axis_tuple(
+            range(len(shape)) if axis is None else axis, len(shape)
+        )
+    )
+    kept = [n for i, n in enumerate(shape) if i not in axes]
+    length = math.prod(shape[i] for i in axes)
+    moved = tuple(np.moveaxis(x, axes, range(len(axes))).reshape(length, *kept) for x in z)
+    return moved, tuple(1 if i in axes else n for i, n in enumerate(shape))
+
+
+def total(k: Kernels, z: Parts) -> Parts:
+    """Sum along the first axis, starting from zero."""
+    size = math.prod(z[0].shape[1:])
+    totals = tuple(k.zeros(size) for _ in z)
+    for result, x in zip(totals, z, strict=True):
+        k.add_rows(result, x.reshape(len(x), size))
+    return tuple(result.reshape(z[0].shape[1:]) for result in totals)
+
+
+def running(k: Kernels, operation: Operation, z: Parts) -> Parts:
+    """Running sums or products along the first axis."""
+    combine = elementwise.add if operation is Operation.ADD else elementwise.multiply
+    result = tuple(x.copy() for x in z)
+    for i in range(1, len(z[0])):
+        step = combine(k, tuple(x[i - 1, ...] for x in result), tuple(x[i, ...] for x in z))
+        for x, value in zip(result, step, strict=True):
+            x[i, ...] = value
+    return result

@@ -1,0 +1,144 @@
+"""The part of `Array` that holds and rearranges numbers without computing."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any, NoReturn, Self
+
+import numpy as np
+
+from precisionlab.arithmetics.arithmetic import Arithmetic
+from precisionlab.arithmetics.backends.reference import Data, Values
+from precisionlab.arrays.elementwise import Parts, as_complex
+from precisionlab.arrays.values import exact_values
+
+
+class Storage:
+    """An arithmetic, and the real part (and any imaginary part) as its back end stores them."""
+
+    __slots__ = ("_arithmetic", "_parts")
+
+    def __init__(self, arithmetic: Arithmetic, parts: Parts):
+        self._arithmetic = arithmetic
+        self._parts = parts
+
+    @property
+    def arithmetic(self) -> Arithmetic:
+        return self._arithmetic
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self._parts[0].shape
+
+    @property
+    def ndim(self) -> int:
+        return self._parts[0].ndim
+
+    @property
+    def size(self) -> int:
+        return self._parts[0].size
+
+    @property
+    def is_complex(self) -> bool:
+        return len(self._parts) == 2
+
+    def _like(self, parts: Parts) -> Self:
+        return type(self)(self._arithmetic, parts)
+
+    def _rearranged(self, function: Callable[[Data], Any]) -> Self:
+        """Apply a function that only moves entries about to each part."""
+        dtype = self._parts[0].dtype
+        return self._like(tuple([np.asarray(function(part), dtype) for part in self._parts]))
+
+    def _exact_values(self) -> tuple[Values, ...]:
+        return tuple(map(self._arithmetic._kernels.backend.values, self._parts))
+
+    def _operand(self, other: Any) -> Parts:
+        """Return another operand in our storage. Plain numbers are rounded in."""
+        kernels = self._arithmetic._kernels
+        if not isinstance(other, Storage):
+            return tuple(map(kernels.convert, exact_values(other)))
+        if other._arithmetic is self._arithmetic:
+            return other._parts
+        if other._arithmetic != self._arithmetic:
+            raise TypeError(
+                f"cannot mix {self._arithmetic} and {other._arithmetic} in one expression; "
+                "convert one operand with .to(...)"
+            )
+        if type(other._arithmetic._kernels.backend) is type(kernels.backend):
+            return other._parts
+        return tuple(map(kernels.backend.store, other._exact_values()))
+
+    def __getitem__(self, index: Any) -> Self:
+        real = self._parts[0]
+        parts: Parts = (np.asarray(real[index], real.dtype),)
+        if len(self._parts) == 2:
+            parts += (np.asarray(self._parts[1][index], real.dtype),)
+        return type(self)(self._arithmetic, parts)
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        parts = self._operand(value)
+        if len(self._parts) == 2:
+            real, imaginary = as_complex(self._arithmetic._kernels, parts)
+            parts = (real.copy(),)  # it may be a view of the part that is written first
+            self._parts[1][index] = imaginary[()]
+        elif len(parts) == 2:
+            raise TypeError("a real array cannot hold complex values; make it with dtype=complex")
+        self._parts[0][index] = parts[0][()]
+
+    def __len__(self) -> int:
+        return len(self._parts[0])
+
+    def __iter__(self) -> Iterator[Self]:
+        return (self[i] for i in range(len(self)))
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> NoReturn:
+        raise TypeError(
+            f"an Array does not leave {self._arithmetic} by itself: call .to_numpy() for "
+            "binary64, or build new arrays with pl.array, np.stack, np.zeros_like or like="
+        )
+
+    @property
+    def real(self) -> Self:
+        return self._like(self._parts[:1])
+
+    @property
+    def imag(self) -> Self:
+        if self.is_complex:
+            return self._like(self._parts[1:])
+        zero = self._arithmetic._kernels.zeros(())
+        return self._like((np.broadcast_to(zero, self.shape),))  # read-only, as in NumPy
+
+    @property
+    def T(self) -> Self:
+        return self._like(tuple([part.T for part in self._parts]))
+
+    def copy(self) -> Self:
+        return self._like(tuple([part.copy() for part in self._parts]))
+
+    def __copy__(self) -> Self:
+        return self.copy()
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self.copy()  # a second copy of a stochastic stream would repeat its draws
+
+    def reshape(self, *shape: Any, order: Any = "C") -> Self:
+        return self._rearranged(lambda part: part.reshape(*shape, order=order))
+
+    def ravel(self, order: Any = "C") -> Self:
+        return self._rearranged(lambda part: part.ravel(order))
+
+    def flatten(self, order: Any = "C") -> Self:
+        return self._rearranged(lambda part: part.flatten(order))
+
+    def transpose(self, *axes: Any) -> Self:
+        return self._rearranged(lambda part: part.transpose(*axes))
+
+    def squeeze(self, axis: int | tuple[int, ...] | None = None) -> Self:
+        return self._rearranged(lambda part: part.squeeze(axis))
+
+    def diagonal(self, offset: int = 0) -> Self:
+        return self._rearranged(lambda part: part.diagonal(offset))
+
+    def fill(self, value: Any) -> None:
+        self[...] = value
