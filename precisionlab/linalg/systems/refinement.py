@@ -1,0 +1,196 @@
+"""Iterative refinement in up to three precisions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from precisionlab.arithmetics.arithmetic import Arithmetic, ArithmeticLike, arithmetic
+from precisionlab.arithmetics.exact import from_ratio
+from precisionlab.arithmetics.real_results import Real, as_real
+from precisionlab.arrays import Array, array, zeros_like
+from precisionlab.arrays.rational import RationalMatrix, normwise_backward_error
+from precisionlab.failures import Breakdown, Status
+from precisionlab.linalg.checks import check_matrix, right_hand_side, stop_on_overflow
+from precisionlab.linalg.scaling import leading_exponent
+from precisionlab.linalg.systems.lu import lu
+from precisionlab.options import check_choice, check_count
+
+_MODULUS_BITS = 64
+
+
+@dataclass(frozen=True, eq=False)
+class IterationStep:
+    """One iterate, the norm of its computed residual, and the inner solver's steps to reach it."""
+
+    x: Array
+    residual_norm: Real
+    inner_iterations: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class IterativeSolution:
+    """The last iterate and how the iteration ended. `history[0]` is the starting point."""
+
+    x: Array
+    status: Status
+    history: tuple[IterationStep, ...]
+
+    @property
+    def converged(self) -> bool:
+        return self.status is Status.ok
+
+    @property
+    def iterations(self) -> int:
+        return max(len(self.history) - 1, 0)
+
+
+def refine(
+    A: Any,
+    b: Any,
+    *,
+    factor: ArithmeticLike | None = None,
+    working: ArithmeticLike | None = None,
+    residual: ArithmeticLike | None = None,
+    solver: str = "lu",
+    tol: float | Fraction | None = None,
+    maxiter: int | None = None,
+) -> IterativeSolution:
+    """Solve Ax = b by LU with partial pivoting, then improve x by corrections from its residuals.
+
+    It goes on until a correction is under u‖x‖ or no smaller than the last, where u is the
+    working roundoff and norms are ∞-norms. It converges if κ(A) is well under 1/u of `factor`; the
+    error then falls to about u, plus κ(A) times the roundoff of `residual`. Each residual is scaled
+    by a power of the base before it is rounded to `factor`, so that it does not underflow there.
+
+    Parameters
+    ----------
+    factor
+        The arithmetic of the factorization and of the substitutions. By default, `working`.
+    working
+        The arithmetic of A, b and x. A and b are rounded to it. By default, A's.
+    residual
+        The arithmetic of b - Ax. By default, `working`.
+    tol
+        The normwise backward error, from the exact residual, that counts as converged. By
+        default, 10u.
+    maxiter
+        The most corrections to make. By default 50, or the bits of `working` if that is more.
+
+    Returns
+    -------
+    IterativeSolution
+        Its status is `ok` if the iteration stopped by itself within `tol`; `stagnated` or
+        `diverged` if it stopped outside; `not_converged` if it ran out of steps; and `overflow` if
+        a step overflowed, which leaves the iterate before it, or zero.
+
+    Raises
+    ------
+    Breakdown
+        If A or b does not fit an arithmetic, or the factorization overflows or is singular.
+
+    References
+    ----------
+    Golub and Van Loan, section 3.5.3. Carson and Higham, SIAM J. Sci. Comput. 40 (2018).
+
+    Examples
+    --------
+    >>> A = pl.gallery.randsvd(20, cond=100, seed=0, arithmetic="fp32")
+    >>> b = pl.ones(20, "fp32")
+    >>> result = pl.linalg.refine(A, b, factor="fp16", residual="fp64")
+    >>> result.converged, pl.measure.forward_error(A, result.x, b) < 1e-7
+    (True, True)
+    """
+    check_choice("solver", solver, ("lu",))
+    if working is None and not isinstance(A, Array):
+        raise TypeError("A is not an Array, so name the working arithmetic")
+    working = arithmetic(A.arithmetic if working is None else working)
+    factor, residual = (arithmetic(working if x is None else x) for x in (factor, residual))
+    tol = 10 * working.u if tol is None else tol
+    if not tol >= 0:
+        raise ValueError(f"tol must not be negative or NaN, not {tol!r}")
+    bits = math.ceil((working.t or 0) * math.log2(working.base))
+    maxiter = max(50, bits) if maxiter is None else check_count("maxiter", maxiter)
+
+    A, b = _rounded(A, working, "A"), _rounded(b, working, "b")
+    check_matrix(A, square=True)
+    b = right_hand_side(A, b)
+    if b.ndim != 1:
+        raise ValueError(f"refinement takes one right-hand side, not an array of shape {b.shape}")
+    correction = _lu_corrector(_rounded(A, factor, "A"), working)
+    history, status = _iterate(
+        _rounded(A, residual, "A"), _rounded(b, residual, "b"), correction, maxiter
+    )
+    if not history:
+        return IterativeSolution(zeros_like(b), status, ())
+    x = history[-1].x
+    if status is Status.ok and _backward_error(A, x, b) > tol:
+        grew = history[-1].residual_norm > history[0].residual_norm
+        status = Status.diverged if grew else Status.stagnated
+    return IterativeSolution(x, status, tuple(history))
+
+
+def _iterate(
+    A: Array, b: Array, correction: Callable[[Array], Array], maxiter: int
+) -> tuple[list[IterationStep], Status]:
+    """Run with A and b in the residual's arithmetic. `ok` means that it stopped by itself."""
+    history: list[IterationStep] = []
+
+    def residual_of(x: Array) -> Array:
+        r = b.copy()
+        r.subtract_product(A, x.to(A.arithmetic))
+        check(None)
+        history.append(IterationStep(x, as_real(from_ratio(*_size(r).as_integer_ratio()))))
+        return r
+
+    try:
+        with stop_on_overflow("refinement") as check:
+            x = correction(b)
+            r, previous = residual_of(x), None
+            for _ in range(maxiter):
+                d = correction(r)
+                check(None)
+                size = _size(d)
+                if previous is not None and size >= previous:
+                    return history, Status.ok
+                x, previous = x + d, size
+                r = residual_of(x)
+                if size <= x.arithmetic.u * _size(x):
+                    return history, Status.ok
+    except Breakdown as failure:
+        if failure.status is not Status.overflow:
+            raise
+        return history, Status.overflow
+    return history, Status.not_converged
+
+
+def _lu_corrector(A: Array, working: Arithmetic) -> Callable[[Array], Array]:
+    factors = lu(A)
+    # With ‖r‖ near the square root of ‖A‖, r and the correction share the room in the range.
+    target = leading_exponent(A) * math.log(A.arithmetic.base) / 2
+
+    def correction(r: Array) -> Array:
+        shift = int(target / math.log(r.arithmetic.base)) - leading_exponent(r)
+        d = factors.solve(_rounded(r.scalb(shift), A.arithmetic, "the residual"))
+        return d.to(r.arithmetic).scalb(-shift).to(working)
+
+    return correction
+
+
+def _rounded(values: Any, target: Arithmetic, name: str) -> Array:
+    with stop_on_overflow(f"rounding {name} to {target}"):
+        return array(values, target)
+
+
+def _size(x: Array) -> Fraction:
+    """The ∞-norm as an exact number, so that norms from different arithmetics compare."""
+    return RationalMatrix.of(x).norm(_MODULUS_BITS)
+
+
+def _backward_error(A: Array, x: Array, b: Array) -> Fraction:
+    # A computed residual can round or underflow to zero, so the verdict rests on the exact one.
+    A_, x_, b_ = map(RationalMatrix.of, (A, x, b))
+    return normwise_backward_error(A_, x_, b_, _MODULUS_BITS)

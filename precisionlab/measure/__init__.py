@@ -1,0 +1,20 @@
+"""Errors and condition numbers, measured without adding any error.
+
+Arguments may be Arrays in different arithmetics, NumPy arrays or nested lists. A result is the true
+value rounded to eight digits: a float, or an mpf if it is nonzero and beyond a float's range.
+"""
+
+from precisionlab.measure.bounds import lu_bound, product_bound, solve_bound
+from precisionlab.measure.conditioning import cond
+from precisionlab.measure.errors import backward_error, forward_error, lu_error, product_error
+
+__all__ = [
+    "backward_error",
+    "cond",
+    "forward_error",
+    "lu_bound",
+    "lu_error",
+    "product_bound",
+    "product_error",
+    "solve_bound",
+]

@@ -1,0 +1,189 @@
+"""Errors of solutions, products and factorizations."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from precisionlab.arithmetics.real_results import Real
+from precisionlab.arrays.rational import NotFiniteError, RationalMatrix, normwise_backward_error
+from precisionlab.failures import Breakdown, Status
+from precisionlab.measure.certified import CertifiedSolver
+from precisionlab.measure.eight_digits import settled
+from precisionlab.options import check_choice
+
+_KINDS = ("normwise", "componentwise")
+
+
+def backward_error(A: Any, x: Any, b: Any, kind: str = "normwise") -> Real:
+    """Return the least relative change to A and b that makes x solve Ax = b.
+
+    "normwise" is ‖b - Ax‖ / (‖A‖‖x‖ + ‖b‖) in the ∞-norm. "componentwise" is Oettli and Prager's
+    max |b - Ax| / (|A||x| + |b|). The residual is exact. With several columns it is the worst
+    column's, and for an x that is not finite it is infinity.
+
+    References
+    ----------
+    Golub and Van Loan, sections 2.6.5 and 3.5.1.
+
+    Examples
+    --------
+    >>> pl.measure.backward_error([[1, 0], [0, 2]], [1, 1.5], [1, 2])
+    0.2
+    """
+    check_choice("kind", kind, _KINDS)
+    A, x, b = _system(A, x, b)
+    if x is None:
+        return math.inf
+    if kind == "normwise":
+        return settled(lambda bits: normwise_backward_error(A, x, b, bits))
+    residual = b - A @ x
+    return settled(
+        lambda bits: _largest_ratio(
+            residual.moduli(bits), A.moduli(bits) @ x.moduli(bits) + b.moduli(bits)
+        )
+    )
+
+
+def forward_error(A: Any, x: Any, b: Any) -> Real:
+    """Return ‖x - x*‖ / ‖x*‖ in the ∞-norm, where x* solves Ax = b exactly.
+
+    With several columns it is the worst column's, and for an x that is not finite it is infinity.
+
+    Raises
+    ------
+    Breakdown
+        If A is exactly singular, so that there is no x*.
+
+    References
+    ----------
+    Golub and Van Loan, section 3.5.1.
+
+    Examples
+    --------
+    >>> pl.measure.forward_error([[3]], [0.333], [1])
+    0.001
+    """
+    A, x, b = _system(A, x, b)
+    if A.shape[0] != A.shape[1]:
+        raise ValueError(f"A must be square, not of shape {A.shape}")
+    return forward_error_with(CertifiedSolver(A), x, b)
+
+
+def forward_error_with(
+    solver: CertifiedSolver, x: RationalMatrix | None, b: RationalMatrix
+) -> Real:
+    if solver.is_singular:
+        raise Breakdown("A is exactly singular, so there is no forward error", Status.singular)
+    if x is None:
+        return math.inf
+    residual = b - solver.A @ x
+
+    def approximate(bits: int) -> Fraction | float:
+        columns = (
+            [solver.solve(M[:, j, None], bits).norm(bits) for M in (residual, b)]
+            for j in range(b.shape[1])
+        )
+        return max((_ratio(error, size) for error, size in columns), default=0.0)
+
+    return settled(approximate)
+
+
+def product_error(A: Any, B: Any, C: Any, kind: str = "normwise") -> Real:
+    """Return the error of C as the product AB.
+
+    "normwise" is ‖C - AB‖ / (‖A‖‖B‖) in the ∞-norm, and "componentwise" is max |C - AB| / (|A||B|).
+    `product_bound` bounds both for the conventional product. A vector A is a row.
+
+    References
+    ----------
+    Golub and Van Loan, (2.7.19) and (2.7.20).
+
+    Examples
+    --------
+    >>> A = pl.array([["0.99", "0.001"], ["0.001", "0.99"]], "float:base=10:t=2")
+    >>> C = pl.linalg.matmul(A, A, "strassen", cutoff=1)
+    >>> pl.measure.product_error(A, A, C, "componentwise")
+    1.0
+    """
+    check_choice("kind", kind, _KINDS)
+    if np.ndim(A) == 1:
+        A, C = [A], [C]
+    A, B, C = RationalMatrix.of(A, "A"), RationalMatrix.of(B, "B"), _computed(C, "C")
+    if A.shape[1] != B.shape[0] or (C is not None and C.shape != (A.shape[0], B.shape[1])):
+        raise ValueError(
+            f"the shapes do not fit C = AB: A is {A.shape}, B is {B.shape}"
+            + (f", C is {C.shape}" if C else "")
+        )
+    if C is None:
+        return math.inf
+    E = C - A @ B
+    if kind == "normwise":
+        return settled(lambda bits: _ratio(E.norm(bits), A.norm(bits) * B.norm(bits)))
+    return settled(lambda bits: _largest_ratio(E.moduli(bits), A.moduli(bits) @ B.moduli(bits)))
+
+
+def lu_error(A: Any, factors: Any, kind: str = "normwise") -> Real:
+    """Return the size of H = LU - A[rows][:, cols], for an object with those four attributes.
+
+    "normwise" is ‖H‖ / ‖A‖ in the ∞-norm. "componentwise" is max |H| / (|A| + |L||U|), which
+    `lu_bound` bounds.
+
+    References
+    ----------
+    Golub and Van Loan, (3.3.2).
+
+    Examples
+    --------
+    >>> A = pl.array([["0.001", 1], [1, 2]], "float:base=10:t=2")
+    >>> pl.measure.lu_error(A, pl.linalg.lu(A, pivoting="none"))
+    0.66666667
+    """
+    check_choice("kind", kind, _KINDS)
+    A, L, U = RationalMatrix.of(A, "A"), _computed(factors.L, "L"), _computed(factors.U, "U")
+    if L is None or U is None:
+        return math.inf
+    if A.shape != (L.shape[0], U.shape[1]):
+        raise ValueError(f"factors of shapes {L.shape} and {U.shape} do not fit shape {A.shape}")
+    A = A[factors.rows][:, factors.cols]
+    H = L @ U - A
+    if kind == "normwise":
+        return settled(lambda bits: _ratio(H.norm(bits), A.norm(bits)))
+    return settled(
+        lambda bits: _largest_ratio(
+            H.moduli(bits), A.moduli(bits) + L.moduli(bits) @ U.moduli(bits)
+        )
+    )
+
+
+def _computed(result: Any, name: str) -> RationalMatrix | None:
+    """Return the exact values of a result under test, or None if they are not all finite."""
+    try:
+        return RationalMatrix.of(result, name)
+    except NotFiniteError:
+        return None
+
+
+def _system(A: Any, x: Any, b: Any) -> tuple[RationalMatrix, RationalMatrix | None, RationalMatrix]:
+    A, x, b = RationalMatrix.of(A, "A"), _computed(x, "x"), RationalMatrix.of(b, "b")
+    if A.shape[0] != b.shape[0]:
+        raise ValueError(f"A has {A.shape[0]} rows, but b has {b.shape[0]}")
+    if x is not None and x.shape != (A.shape[1], b.shape[1]):
+        raise ValueError(f"x has shape {x.shape}, but A and b call for {(A.shape[1], b.shape[1])}")
+    return A, x, b
+
+
+def _ratio(error: Fraction, size: Fraction) -> Fraction | float:
+    return error / size if size else math.inf if error else 0.0
+
+
+def _largest_ratio(errors: RationalMatrix, sizes: RationalMatrix) -> Fraction | float:
+    """Return max errors / sizes entry by entry, where 0/0 counts as 0."""
+    worst_error, worst_size = 0, 1
+    for error, size in zip(errors.parts[0].flat, sizes.parts[0].flat, strict=True):
+        if error * worst_size > worst_error * size:
+            worst_error, worst_size = error, size
+    return _ratio(worst_error * errors.scale, worst_size * sizes.scale)
