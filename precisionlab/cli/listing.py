@@ -1,0 +1,76 @@
+"""The list command."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+import precisionlab as pl
+from precisionlab.cli.terminal import print_line, print_table
+
+_EXAMPLE_SPECS = (
+    "binary8p3se",
+    "float:base=10:t=3",
+    "mp:bits=256",
+    "mpmath:bits=256",
+    "posit:bits=16:es=2",
+    "fixed:integer=8:fraction=8",
+)
+
+
+def _experiments() -> list[dict[str, Any]]:
+    from precisionlab.lab.studies import load_study, shipped_scripts
+
+    return [{"name": n, "question": load_study(n).experiment.question} for n in shipped_scripts()]
+
+
+def _algorithms() -> list[dict[str, Any]]:
+    return [
+        {
+            "name": entry.name,
+            "summary": entry.summary,
+            "function": entry.path,
+            "options": dict(entry.options),
+            "references": list(entry.references),
+        }
+        for entry in pl.catalog.entries()
+    ]
+
+
+def _matrices() -> list[dict[str, Any]]:
+    return [
+        entry for entry in _algorithms() if entry["function"].startswith("precisionlab.gallery")
+    ]
+
+
+def _arithmetics() -> list[dict[str, Any]]:
+    from precisionlab.arithmetics.formats.named import NAMED
+
+    return [
+        {"name": str(a), "base": a.base, "t": a.t, "emin": a.emin, "emax": a.emax, "u": float(a.u)}
+        for a in map(pl.arithmetic, [*NAMED, *_EXAMPLE_SPECS])
+    ]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict):
+        value = [f"{key}={item!r}" for key, item in value.items()]
+    if isinstance(value, list):
+        return ", ".join(value)
+    return "-" if value is None else f"{value:.3g}" if isinstance(value, float) else str(value)
+
+
+def print_topic(topic: str, as_json: bool) -> None:
+    items = {
+        "experiments": _experiments,
+        "algorithms": _algorithms,
+        "arithmetics": _arithmetics,
+        "matrices": _matrices,
+    }[topic]()
+    if as_json:
+        print(json.dumps(items, indent=1))
+        return
+    columns = [name for name in items[0] if any(item[name] for item in items)]
+    print_table(columns, ([_text(item[name]) for name in columns] for item in items))
+    if topic == "arithmetics":
+        print_line("The last six are examples of families. Add keys as in fp16:rounding=up.")

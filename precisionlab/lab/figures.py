@@ -1,0 +1,79 @@
+"""One look for all figures."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from precisionlab.arithmetics.arithmetic import ArithmeticLike
+from precisionlab.arithmetics.arithmetic import arithmetic as make_arithmetic
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, each with a marker of its own so that print needs no colour.
+_STYLES = {
+    "bf16": ("#E69F00", "v"),
+    "fp16": ("#D55E00", "o"),
+    "fp32": ("#0072B2", "s"),
+    "fp64": ("#009E73", "D"),
+    "base 10": ("#CC79A7", "^"),
+    "base 16": ("#56B4E9", "P"),
+    "mp": ("#332288", "*"),
+    "mpmath": ("#332288", "*"),
+}
+_SPARE_STYLES = [("#882255", "<"), ("#999933", ">"), ("#44AA99", "p"), ("#661100", "h")]
+
+
+def arithmetic_style(arithmetic: ArithmeticLike) -> dict[str, Any]:
+    """Return the `color`, `marker` and `label` keywords that draw this arithmetic everywhere."""
+    owner = make_arithmetic(arithmetic)
+    name = str(owner).partition(":")[0]
+    spare = _SPARE_STYLES[zlib.crc32(owner._spec.name.encode()) % len(_SPARE_STYLES)]
+    color, marker = _STYLES.get(name) or _STYLES.get(f"base {owner.base}") or spare
+    return {"color": color, "marker": marker, "label": str(owner)}
+
+
+def new_figure(title: str, panels: int = 1, *, share_y: bool = True) -> tuple[Figure, list[Axes]]:
+    """Return a figure whose title is the question that it answers, and its panels in a row."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(max(8.5, 2 + 3.6 * panels), 4.6), layout="constrained")
+    figure.suptitle(title, fontweight="bold", parse_math=False)
+    axes = list(figure.subplots(1, panels, sharey=share_y, squeeze=False)[0])
+    for panel in axes:
+        panel.grid(color="0.9")
+        panel.set_axisbelow(True)
+        panel.margins(y=0.08)  # room for the crosses that mark failures
+        panel.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def mark_failures(axes: Axes, x: Iterable[Any], color: str = "black") -> None:
+    """Draw a cross on the top edge at each x where a run failed, so that none is dropped."""
+    places = np.unique(list(x))
+    if len(places):
+        stacked = sum(line.get_gid() == "failures" for line in axes.lines)
+        heights = np.full(len(places), 0.98 - 0.04 * stacked)
+        edge = axes.get_xaxis_transform()
+        axes.plot(places, heights, "x", color=color, transform=edge, clip_on=False, gid="failures")
+
+
+def finish(figure: Figure) -> None:
+    """Give a figure one legend for all its panels, unless it has its own."""
+    from matplotlib.lines import Line2D
+
+    if figure.legends or any(panel.get_legend() for panel in figure.axes):
+        return
+    entries: dict[str, Any] = {}
+    for panel in figure.axes:
+        handles, labels = panel.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    if any(line.get_gid() == "failures" for panel in figure.axes for line in panel.lines):
+        entries["failed run"] = Line2D([], [], color="black", marker="x", linestyle="")
+    if entries:
+        figure.legend(entries.values(), entries.keys(), loc="outside right center", frameon=False)
