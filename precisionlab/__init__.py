@@ -1,4 +1,4 @@
-"""A laboratory for roundoff: write an algorithm once, run it in any arithmetic, measure it exactly."""
+"""A laboratory for roundoff: write an algorithm once, and measure it in any arithmetic."""
 
 import importlib
 from typing import TYPE_CHECKING, Any

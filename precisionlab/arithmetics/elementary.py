@@ -23,6 +23,7 @@ from precisionlab.arithmetics.exact import (
     is_finite,
     is_nan,
     is_negative,
+    magnitude,
     signum,
 )
 from precisionlab.arithmetics.operations import Operation, is_integer, reciprocal, reduced
@@ -68,10 +69,10 @@ def _known_power(x: Exact, y: Exact) -> Exact | None:
     if isinstance(x, Scaled) and isinstance(y, Scaled):
         if x.numerator < 0 and not is_integer(y):
             return math.nan
-        magnitude = _rational_power(reduced(abs(x)), y)
-        return -magnitude if magnitude is not None and x.numerator < 0 and _is_odd(y) else magnitude
+        size = _rational_power(reduced(abs(x)), y)
+        return -size if size is not None and x.numerator < 0 and _is_odd(y) else size
     # IEEE 754's special cases depend only on how |x| compares with 1 and on whether y is odd.
-    like_x = signum(x) * (2.0 if abs(x) > _ONE else 0.5 if abs(x) < _ONE else 1.0)
+    like_x = signum(x) * (2.0 if magnitude(x) > _ONE else 0.5 if magnitude(x) < _ONE else 1.0)
     like_y = signum(y) * (1.0 if _is_odd(y) else 2.0)
     with np.errstate(all="ignore"):
         return from_float(float(np.power(like_x, like_y)))
@@ -87,7 +88,8 @@ def _rational_power(x: Scaled, y: Scaled) -> Exact | None:
     if x.exponent % q:
         if abs(x.exponent) * x.base.bit_length() > MAX_POWER_BITS:
             return None
-        x = Scaled(*map(int, gmpy2.mpq(*x.ratio()).as_integer_ratio()), x.base)
+        ratio = gmpy2.mpq(*x.ratio())
+        x = Scaled(int(ratio.numerator), int(ratio.denominator), x.base)
     length = (x.numerator * x.denominator).bit_length() - 1
     if length and (q > length or abs(p) * length > q * MAX_POWER_BITS):
         return None
@@ -137,8 +139,8 @@ def _evaluate(operation: Operation, operands: Sequence[Exact]) -> Any:
         case Operation.ATAN2:
             eighth_turns = round(math.atan2(signum(x), signum(operands[1])) * 4 / math.pi)
             return arb.pi() * eighth_turns / 4
-    magnitude = _clamped(_ball(operands[1]) * _ball(abs(x)).log()).exp()
-    return -magnitude if is_negative(x) and _is_odd(operands[1]) else magnitude
+    size = _clamped(_ball(operands[1]) * abs(_ball(x)).log()).exp()
+    return -size if is_negative(x) and _is_odd(operands[1]) else size
 
 
 def _clamped(x: Any) -> Any:

@@ -138,6 +138,10 @@ def signum(x: Exact) -> float:
     return x
 
 
+def magnitude(x: Exact) -> Exact:
+    return -x if is_negative(x) else x
+
+
 def is_negative(x: Exact) -> bool:
     return math.copysign(1.0, signum(x)) < 0
 

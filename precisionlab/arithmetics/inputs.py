@@ -103,5 +103,5 @@ def exact_parts(value: Any) -> tuple[Exact, ...]:
     if isinstance(value, np.generic) and (
         isinstance(value, np.floating) or np.can_cast(value.dtype, np.float64)
     ):
-        return (from_float(float(value)),)  # type: ignore[arg-type]
+        return (from_float(float(value)),)
     raise TypeError(f"{_excerpt(str(value))} of type {type(value).__name__} is not a number")

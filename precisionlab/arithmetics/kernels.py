@@ -143,7 +143,7 @@ class Kernels:
     def add_product(
         self, C: Data, A: Data, B: Data, subtract: bool = False, track: bool = False
     ) -> Exact:
-        """C ± A·B in place, for matrices. If asked to track, return the largest magnitude stored."""
+        """C ± A·B in place, for matrices. When tracking, return the largest magnitude stored."""
         if not (C.size and len(B)):
             return 0.0
         if C.shape[1] == 1:  # the same sums, along rows, which is where the kernels vectorize

@@ -15,7 +15,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from precisionlab.arithmetics import digits
-from precisionlab.arithmetics.backends.reference import Backend, Data, Values, as_exact
+from precisionlab.arithmetics.backends.reference import Backend, Data, Values, apply, as_exact
 from precisionlab.arithmetics.exact import Exact, is_finite, is_nan, to_fraction
 from precisionlab.arithmetics.flags import DIVISION_BY_ZERO, INVALID, OVERFLOW, UNDERFLOW
 from precisionlab.arithmetics.formats.floating import FloatFormat
@@ -163,13 +163,16 @@ class Trace:
     omitted: int = 0
 
     def _see(self, batch: Batch) -> None:
-        for i in range(batch.result.size):
-            if len(self.steps) == self.limit:
-                self.omitted += batch.result.size - i
-                return
-            step = _step(batch, i)
-            if batch.operation is not Operation.CONVERT or step.relative_error != 0:
-                self.steps.append(step)
+        worth_showing = np.ones(batch.result.shape, bool)
+        if batch.operation is Operation.CONVERT:
+            given, stored = (
+                as_exact(batch.operands[0]),
+                as_exact(batch.backend.values(batch.result)),
+            )
+            worth_showing = apply(lambda x, y: x != y and not is_nan(x), given, stored, dtype=bool)
+        entries, room = np.flatnonzero(worth_showing), self.limit - len(self.steps)
+        self.steps += [_step(batch, int(i)) for i in entries[:room]]
+        self.omitted += len(entries[room:])
 
     def _see_unit(self, products: int, overflows: int) -> None:
         self.omitted += 2 * products

@@ -123,7 +123,7 @@ class Rule:
         return -largest if negative else largest
 
     def _sum(self, x: Exact, y: Exact, digits: int | None) -> Exact:
-        # Only in a floating-point format is a far smaller addend sure to act through its sign alone.
+        # Only in a floating-point format is a far smaller addend sure to act by its sign alone.
         if not isinstance(self.format, FloatFormat):
             digits = None
         else:

@@ -299,8 +299,28 @@ class Array(Storage):
 
 
 _NUMPY_METHODS = frozenset(
-    "all any argmax argmin argsort clip cumprod cumsum dot max mean min nonzero prod repeat std "
-    "swapaxes take trace var".split()
+    [
+        "all",
+        "any",
+        "argmax",
+        "argmin",
+        "argsort",
+        "clip",
+        "cumprod",
+        "cumsum",
+        "dot",
+        "max",
+        "mean",
+        "min",
+        "nonzero",
+        "prod",
+        "repeat",
+        "std",
+        "swapaxes",
+        "take",
+        "trace",
+        "var",
+    ]
 )
 
 

@@ -17,7 +17,7 @@ from precisionlab.arrays.values import exact_values
 def _is_complex(dtype: Any) -> bool:
     if dtype not in (None, float, complex):
         raise TypeError(f"dtype only chooses between float and complex here, not {dtype!r}")
-    return bool(dtype is not None and dtype == complex)
+    return dtype is not None and np.dtype(dtype).kind == "c"
 
 
 def array(values: Any, arithmetic: ArithmeticLike = "fp64", *, dtype: Any = None) -> Array:

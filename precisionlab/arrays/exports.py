@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from decimal import Decimal
 from typing import Any
 
@@ -12,7 +13,14 @@ from numpy.typing import DTypeLike, NDArray
 from precisionlab.arithmetics import digits
 from precisionlab.arithmetics.arithmetic import Arithmetic, arithmetic
 from precisionlab.arithmetics.backends.reference import Values, apply, as_exact
-from precisionlab.arithmetics.exact import Exact, Scaled, is_finite, is_negative, to_fraction
+from precisionlab.arithmetics.exact import (
+    Exact,
+    Scaled,
+    is_finite,
+    is_negative,
+    magnitude,
+    to_fraction,
+)
 from precisionlab.arithmetics.formats.floating import FloatFormat
 from precisionlab.arithmetics.rounding import Rounding
 from precisionlab.arithmetics.stream import NO_DRAWS
@@ -80,13 +88,13 @@ def to_text(owner: Arithmetic, parts: Parts, separator: str, prefix: str = "") -
         text = digits.own_digits(real, owner._format)
         for imaginary in rest:
             sign = "-" if is_negative(imaginary) else "+"
-            text += f"{sign}{digits.own_digits(abs(imaginary), owner._format)}j"
+            text += f"{sign}{digits.own_digits(magnitude(imaginary), owner._format)}j"
         return text
 
     # NumPy lays the entries out, and asks only for those that it shows.
     indices = np.arange(parts[0].size).reshape(parts[0].shape)
     shown: dict[int, str] = {}
-    np.array2string(indices, formatter={"int": lambda i: shown.setdefault(int(i), entry(i))})
+    np.array2string(indices, formatter={"int": lambda i: shown.setdefault(int(i), entry(int(i)))})
     width = max(map(len, shown.values()), default=0)
     return np.array2string(
         indices,
@@ -104,7 +112,6 @@ def formatted(x: Exact, spec: str) -> str:
     text = digits.all_digits(x)
     if "/" in text:
         text = digits.all_digits(digits.to_decimal(x, 1000, Rounding.ODD))
-    return format(
-        Decimal(text),
-        spec if "." in spec or spec[-1].lower() not in "efg" else f"{spec[:-1]}.6{spec[-1]}",
-    )
+    if "." not in spec and spec[-1] in "eEfFgG":
+        spec = f"{spec[:-1]}.6{spec[-1]}"  # a float's default, which Decimal lacks
+    return re.sub(r"(?<=[eE][+-])(\d)(?!\d)", r"0\1", format(Decimal(text), spec))

@@ -33,7 +33,7 @@ def argmax_abs(x: Array) -> int:
         return int(estimates.argmax())
     candidates = np.flatnonzero(estimates >= min(top, 1e300) * (1 - 1e-12) - 1e-300)
     candidates = candidates[np.ravel(x != 0)[candidates]]
-    return int(max(candidates, key=lambda i: squared_modulus(x, i), default=0))
+    return int(max(candidates, key=lambda i: squared_modulus(x, int(i)), default=0))
 
 
 def max_abs(x: Array) -> Array:

@@ -101,7 +101,7 @@ def _position(search: Callable[..., Any]) -> Callable[..., Any]:
             found = search(data, axis=axis, keepdims=keepdims)
         if data.dtype != object:
             return found
-        nan = np.asarray(x != x)  # as for floats, the first NaN wins
+        nan: Any = np.asarray(x != x)  # as for floats, the first NaN wins
         first_nan = nan.argmax(axis=axis, keepdims=keepdims)
         return np.where(nan.any(axis=axis, keepdims=keepdims), first_nan, found)[()]
 
@@ -186,7 +186,7 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.cumprod: _running(Operation.MULTIPLY),
     np.mean: _mean,
     np.var: _var,
-    np.std: lambda *args, **kwargs: np.sqrt(_var(*args, **kwargs)),  # type: ignore[call-overload]
+    np.std: lambda *args, **kwargs: np.sqrt(_var(*args, **kwargs)),
     np.argmax: _position(np.argmax),
     np.argmin: _position(np.argmin),
     np.max: _extreme(np.argmax),

@@ -33,7 +33,8 @@ def _zero_filling(function: Callable[..., Any]) -> Callable[..., Array]:
 
 def _triangle(keep_lower: bool) -> Callable[..., Array]:
     def call(x: Array, k: int = 0) -> Array:
-        lower = np.tri(*(x.shape * 2)[-2:], k=k if keep_lower else k - 1, dtype=bool)
+        m, n = (x.shape * 2)[-2:]
+        lower = np.tri(m, n, k if keep_lower else k - 1, dtype=bool)
         zero = x.arithmetic._kernels.zeros(())
         return x._rearranged(lambda part: np.where(lower == keep_lower, part, zero))
 

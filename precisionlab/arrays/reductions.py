@@ -47,7 +47,7 @@ def _add_complex_products(k: Kernels, C: Parts, A: Parts, B: Parts, subtract: bo
 
 
 def _add_interleaved(k: Kernels, C: Parts, A: Parts, B: Parts, subtract: bool) -> None:
-    """Run each part as one real product of twice the length, so that the keys apply to all of it."""
+    """Run each part as one real product of twice the length, so that the keys apply to it all."""
     (rows, depth), columns = A[0].shape, B[0].shape[1]
     left = np.stack(A, axis=2).reshape(rows, 2 * depth)
     for part, pair in zip(C, [(B[0], k.backend.negative(B[1])), (B[1], B[0])], strict=True):

@@ -135,7 +135,7 @@ def _diagonal(entries: list[Any], rows: int) -> Any:
 
 
 def _haar_columns(n: int, count: int, sampler: Sampler) -> Any:
-    """Return the first columns of H_1 ... H_count·D, where H_k reflects a normal vector onto e_k."""
+    """Return the first columns of H_1 ... H_count·D, H_k reflecting a normal vector onto e_k."""
     vectors, signs = [], []
     for k in range(count):
         x = [arb(entry) for entry in sampler.normal(n - k).tolist()]

@@ -67,7 +67,8 @@ def _p_norm(x: Array, p: Any, axes: tuple[int, ...]) -> Array:
         return _euclidean_norm(x, axes)
     largest = _largest(abs(x), axes)
     scale = where((largest > 0) & (largest < math.inf), largest, 1)
-    return ((abs(x) / scale) ** p).sum(axes, keepdims=True) ** (1 / Fraction(p)) * scale
+    powers: Array = (abs(x) / scale) ** p
+    return powers.sum(axes, keepdims=True) ** (1 / Fraction(p)) * scale
 
 
 def _euclidean_norm(x: Array, axes: tuple[int, ...]) -> Array:

@@ -100,10 +100,7 @@ class CertifiedSolver:
     def solve(self, B: RationalMatrix, bits: int) -> RationalMatrix:
         """Return X, with no entry further than 2^-bits·max|X| from the true solution's."""
         assert not self.is_singular
-        if self.A.is_complex:
-            rhs = np.vstack(B.as_complex().parts)
-        else:
-            rhs = np.hstack(B.parts)
+        rhs = np.vstack(B.as_complex().parts) if self.A.is_complex else np.hstack(B.parts)
         if not rhs.any():
             return B
         method = self._refined if self._preconditioner else self._enclosed

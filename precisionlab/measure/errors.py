@@ -183,7 +183,9 @@ def _ratio(error: Fraction, size: Fraction) -> Fraction | float:
 def _largest_ratio(errors: RationalMatrix, sizes: RationalMatrix) -> Fraction | float:
     """Return max errors / sizes entry by entry, where 0/0 counts as 0."""
     worst_error, worst_size = 0, 1
-    for error, size in zip(errors.parts[0].flat, sizes.parts[0].flat, strict=True):
+    for error, size in zip(
+        errors.parts[0].ravel().tolist(), sizes.parts[0].ravel().tolist(), strict=True
+    ):
         if error * worst_size > worst_error * size:
             worst_error, worst_size = error, size
     return _ratio(worst_error * errors.scale, worst_size * sizes.scale)

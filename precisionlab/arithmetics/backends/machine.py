@@ -96,14 +96,13 @@ class MachineBackend(Backend):
 
     def _operate_on_scalars(self, operation: Operation, xs: list[float], draws: Draws) -> float:
         chance = float(draws.chances(1)[0]) if draws.bits else 1.0
-        value: float
         kernel = self._kernel("scalar", operation, self.mode)
         value, flags = kernel(self.limits, chance, *(xs * 3)[:3])
         if value != value:
-            value = self._evaluate_one(operation, [self.decode(x) for x in xs], chance)
+            value = float(self._evaluate_one(operation, [self.decode(x) for x in xs], chance))
         elif flags:
             signal(flags)
-        return value
+        return float(value)
 
     def _redo_nans(self, operation: Operation, flat: list[Data], draws: Draws, out: Data) -> None:
         """A kernel leaves NaN at each hard entry, and where a format with no NaN must raise."""
@@ -122,7 +121,7 @@ class MachineBackend(Backend):
             largest = self.accumulate(packed, A, B, terms, subtract, draws, track)
             C[...] = packed
             return largest
-        largest: Exact = 0.0
+        largest = 0.0
         sign, saved = -1.0 if subtract else 1.0, np.empty(C.shape[1])
         for mode in self.accumulation_modes:
             kernel = self._kernel("accumulation", terms, mode)
@@ -179,10 +178,12 @@ class BinaryBackend(MachineBackend):
 
     @cached_property
     def mode(self) -> int:
-        binary = _compiled("binary")
-        short = self.rule.rounding is Rounding.NEAREST and 2 <= self.format.t <= 25
-        short &= self.format.subnormals and self.format.signed_zero
-        return int(self.rule.rounding + short * binary.SHORT + self.is_wide * binary.WIDE)
+        binary, format = _compiled("binary"), self.format
+        mode = self.rule.rounding + self.is_wide * binary.WIDE
+        usual = format.subnormals and format.signed_zero
+        if self.rule.rounding is Rounding.NEAREST and 2 <= format.t <= 51 and usual:
+            mode += binary.SHORT + (format.t > 25) * binary.STICKY
+        return int(mode)
 
     @cached_property
     def limits(self) -> Any:

@@ -34,8 +34,8 @@ from precisionlab.arithmetics.compiled.primitives import (
 )
 from precisionlab.arithmetics.flags import HARD, OVERFLOW
 
-# To nearest with t <= 25, rounding the binary64 result a second time is harmless.
-SHORT = 16  # such a format, with subnormals and signed zeros
+SHORT = 16  # to nearest with t <= 51, subnormals and signed zeros: one addition rounds
+STICKY = 128  # with SHORT, for t > 25, where rounding the binary64 result again can go wrong
 WIDE = 32  # results can leave the window below
 
 # Between these, tails and spacings are normal binary64 numbers. Results outside are HARD.
@@ -70,6 +70,14 @@ def _round_short(x: float, limits: Limits) -> float:
     """Adding a number whose last place is the spacing makes the hardware round for us."""
     shifter = max(_binade(x), limits.min_normal) * (limits.step_ratio * (1.5 * 2.0**52))
     return (x + shifter) - shifter
+
+
+@inlined
+def _round_to_odd(head: float, tail: float) -> float:
+    """Fold the tail into the last bit, which is then as good as the whole for t <= 51."""
+    inexact = 1 if tail != 0 else 0
+    inward = inexact & ((bits_of(head) ^ bits_of(tail)) >> 63)
+    return from_bits((bits_of(head) - inward) | inexact)
 
 
 @inlined
@@ -123,7 +131,7 @@ def _hypot(a: float, b: float) -> tuple[float, float]:
 def _unrounded(
     operation: int, rounding: int, a: float, b: float, c: float
 ) -> tuple[float, float, float, bool]:
-    """Return head, tail, a bound on the tail's error, and whether binary64's range got in the way."""
+    """Return head, tail, a bound on the tail's error, and whether they left the window."""
     if operation == CONVERT:
         return a, 0.0, 0.0, _outside_window(a, a != 0)
     if operation == ADD or operation == SUBTRACT:
@@ -163,8 +171,9 @@ def operate(
     rounding = mode & ROUNDING_MASK
     head, tail, slack, outside = _unrounded(operation, rounding, a, b, c)
     magnitude, zero = abs(head), -0.0 if mode & SHORT else limits.zero
-    if mode & SHORT and operation < FMA:
-        rounded, hard = abs(_round_short(head, limits)), False
+    if mode & SHORT and operation <= FMA:
+        sticky = _round_to_odd(head, tail) if mode & STICKY or operation == FMA else head
+        rounded, hard = abs(_round_short(sticky, limits)), False
     else:
         rounded, hard = _round_with_tail(rounding, head, tail, slack, chance, limits)
     if mode & WIDE or operation == CONVERT or operation > FMA:

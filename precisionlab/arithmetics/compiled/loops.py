@@ -108,8 +108,6 @@ def accumulation_kernel(operate: Operate, terms: int, mode: int) -> Callable[...
             largest_b = max(largest_b, bits_of(abs(entry)))
         for i in range(rows):
             row = assume_contiguous(C[i])
-            for j in range(columns):
-                saved[j] = row[j]
             row_flags, row_largest, largest_a = 0, largest, 0.0
             for k in range(depth):
                 a, b = A[i, k], B[k]
@@ -125,6 +123,8 @@ def accumulation_kernel(operate: Operate, terms: int, mode: int) -> Callable[...
                         total, more = operate(FMA, mode, sign * a, term, row[j], chance, limits)
                     else:
                         total, more = operate(ADD, mode, row[j], sign * term, term, chance, limits)
+                    if k == 0:
+                        saved[j] = row[j]
                     row[j] = total
                     row_flags |= raised | more
                     row_largest = max(row_largest, bits_of(abs(total)))  # integers vectorize

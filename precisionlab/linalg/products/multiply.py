@@ -32,10 +32,10 @@ def dot(x: Array, y: Any) -> Array:
     """
     check_array(x)
     with stop_on_overflow("a dot product"):
-        y = like(x, y)
-        if x.ndim != 1 or x.shape != y.shape:
-            raise ValueError(f"expected two vectors of one length, not {x.shape} and {y.shape}")
-        return x @ y
+        z = like(x, y)
+        if x.ndim != 1 or x.shape != z.shape:
+            raise ValueError(f"expected two vectors of one length, not {x.shape} and {z.shape}")
+        return x @ z
 
 
 def matmul(A: Array, B: Any, method: str = "conventional", *, cutoff: int = 32) -> Array:

@@ -78,14 +78,17 @@ def lu(A: Array, pivoting: str = "partial") -> LU:
     with stop_on_overflow(f"LU factorization in {A.arithmetic}") as check:
         for k in range(steps):
             i, j = PIVOT_SEARCHES[pivoting](A[k:, k:])
-            _swap_rows(k, k + i, A, rows)
-            _swap_rows(k, k + j, A.T, cols)
-            if pivot := A[k, k]:
-                A[k + 1 :, k] /= pivot
+            if i:
+                _swap_rows(k, k + i, A, rows)
+            if j:
+                _swap_rows(k, k + j, A.T, cols)
+            pivot, multipliers = A[k, k], A[k + 1 :, k, None]
+            if pivot:
+                multipliers /= pivot
                 A[k + 1 :, k + 1 :].subtract_product(
-                    A[k + 1 :, k, None], A[None, k, k + 1 :], growth=growth
+                    multipliers, A[None, k, k + 1 :], growth=growth
                 )
-            elif A[k + 1 :, k].any():
+            elif multipliers.any():
                 raise Breakdown(f"pivot {k} is zero; pivoting would avoid it", Status.breakdown, k)
             check(k)
 
@@ -95,6 +98,5 @@ def lu(A: Array, pivoting: str = "partial") -> LU:
 
 
 def _swap_rows(i: int, j: int, *arrays: Any) -> None:
-    if i != j:
-        for X in arrays:
-            X[i], X[j] = X[j], X[i].copy()
+    for X in arrays:
+        X[i], X[j] = X[j], X[i].copy()
