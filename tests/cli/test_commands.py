@@ -1,0 +1,197 @@
+import hashlib
+import json
+import pkgutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.io
+from typer.testing import CliRunner
+
+import precisionlab as pl
+from precisionlab.cli import app
+
+from support import DATA, needs_data
+
+SCRIPT = """
+from precisionlab import lab
+
+def trial(n):
+    return {{"square": {square}}}
+
+def squares(table):
+    figure, (axes,) = lab.new_figure("Is $x_ < y?")
+    axes.plot(table.n, table.square)
+    return figure
+
+experiment = lab.Experiment(
+    question="<script>alert(1)</script> | *why*?",
+    trial=trial,
+    grid={{"n": [1, 2, 3]}},
+    quick={{"n": [2]}},
+    figures=[squares],
+    claims=[lambda table: lab.Claim("Squares", (table.square == table.n**2).all(), "seen")],
+)
+"""
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def cli(*arguments, status=0):
+    result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def snapshot():
+    return {path: path.read_bytes() for path in Path("reports").rglob("*") if path.is_file()}
+
+
+def run_script(square="n * n", *options, status=0):
+    Path("mine.py").write_text(SCRIPT.format(square=square))
+    return cli("run", "mine.py", "--jobs", 1, *options, status=status)
+
+
+def test_the_shipped_studies_run_and_their_claims_hold():
+    cli("run", "--all", "--quick", "--jobs", 1)
+    for study in json.loads(cli("list", "experiments", "--json").stdout):
+        folder = Path("reports", study["name"])
+        manifest = json.loads((folder / "manifest.json").read_text())
+        assert manifest["claims"]
+        assert manifest["figures"]
+        for name, digest in manifest["files"].items():
+            assert hashlib.sha256((folder / name).read_bytes()).hexdigest() == digest
+        assert f"{study['name']}/results.csv" in Path("reports/index.html").read_text(
+            encoding="utf-8"
+        )
+
+
+def test_a_users_script():
+    run_script()
+    assert (
+        Path("reports/mine/results.csv").read_text() == "n,status,square\n1,ok,1\n2,ok,4\n3,ok,9\n"
+    )
+    for page in ("reports/index.html", "reports/mine/README.md"):
+        assert "<script>" not in Path(page).read_text(encoding="utf-8")
+    Path("reports/mine/notes.txt").write_text("mine")
+    assert "NO" in run_script("n + 1", "--quick", status=1).stdout
+    assert Path("reports/mine/notes.txt").read_text() == "mine"
+
+
+def test_bad_input_damages_no_earlier_report():
+    run_script()
+    before = snapshot()
+    assert "mine.py, line 5: ZeroDivisionError" in run_script("1 / (n - 3)", status=2).stderr
+    assert "SyntaxError" in run_script("1 +* 2", status=2).stderr
+    assert "did you mean 'strassen'" in cli("run", "strasen", status=2).stderr
+    assert "No such file" in cli("run", "absent.py", status=2).stderr
+    assert snapshot() == before
+
+
+@pytest.mark.parametrize("path", ["reports/mine/thesis.tex", "reports/index.html", "reports"])
+def test_other_peoples_files_are_never_replaced(path):
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    Path(path).write_text("precious")
+    run_script(status=2)
+    assert Path(path).read_text() == "precious"
+
+
+def analyze(matrix, *options):
+    cli("analyze", matrix, *options, "--out", "out")
+    return pd.read_csv("out/results.csv").set_index("arithmetic")
+
+
+def test_errors_include_the_cost_of_storing_the_file():
+    pl.io.write_matrix("A.mtx", pl.array([["1.04"]], "exact"))
+    pl.io.write_matrix("b.mtx", pl.array([1], "exact"))
+    table = analyze(
+        "A.mtx", "--rhs", "b.mtx", "-a", "float:base=10:t=2", "-a", "exact", "-a", "mp:bits=2000"
+    )
+    assert table.forward_error.tolist()[:2] == [0.04, 0]
+    assert "e-60" in Path("out/results.csv").read_text()
+
+
+def test_failures_are_rows():
+    pl.io.write_matrix("W.mtx", pl.gallery.wilkinson_growth(20))
+    assert analyze("W.mtx", "-a", "fp16:rounding=zero", "-a", "fp32").status.tolist() == [
+        "overflow",
+        "ok",
+    ]
+    pl.io.write_matrix("S.mtx", pl.array(np.arange(1, 10).reshape(3, 3), "exact") / 10)
+    assert set(analyze("S.mtx").status) == {"singular"}
+    pl.io.write_matrix("N.mtx", pl.array([[1, 1j], [1, 1.00001j]]))
+    assert analyze("N.mtx", "-a", "fp16", "-a", "fp64").status.tolist() == ["singular", "ok"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["absent.mtx"], "absent.mtx: No such file"),
+        (["A.mtx", "-a", "fp17"], "unknown name 'fp17'"),
+        (["b.mtx"], "must be square"),
+        (["A.mtx", "--rhs", "b.mtx"], "does not fit"),
+        (["cut.mtx"], "line 6: the header states 4 entries, but the file has 3"),
+        (["."], "directory"),
+    ],
+)
+def test_bad_input_to_analyze(arguments, cause):
+    pl.io.write_matrix("A.mtx", pl.eye(2))
+    pl.io.write_matrix("b.mtx", pl.ones(3))
+    Path("cut.mtx").write_text(Path("A.mtx").read_text()[:-2])
+    (message,) = cli("analyze", *arguments, "--out", "out", status=2).stderr.splitlines()
+    assert cause in message
+    assert not Path("out").exists()
+
+
+@needs_data
+@pytest.mark.parametrize(("name", "fp16"), [("west0479", "overflow"), ("494_bus", "ok")])
+def test_real_matrices(name, fp16):
+    path = DATA / f"matrices/{name}.mtx"
+    table = analyze(path, "-a", "fp16", "-a", "fp32", "-a", "fp64")
+    assert table.status.tolist() == [fp16, "ok", "ok"]
+    # The same elimination in NumPy's float32, whose errors binary64 is fine enough to measure.
+    exact = scipy.io.mmread(path, spmatrix=False).toarray()
+    b = exact.sum(axis=1)
+    M = np.column_stack([exact, pl.io.read_matrix(path, "exact").sum(axis=1).to_numpy()]).astype(
+        np.float32
+    )
+    for k in range(len(M)):
+        p = k + np.abs(M[k:, k]).argmax()
+        M[[k, p]] = M[[p, k]]
+        M[k + 1 :, k + 1 :] -= np.outer(M[k + 1 :, k] / M[k, k], M[k, k + 1 :])
+    x = M[:, -1]
+    for k in reversed(range(len(M))):
+        x[k] /= M[k, k]
+        x[:k] -= M[:k, k] * x[k]
+    scale = np.abs(exact).sum(axis=1).max() * np.abs(x).max() + np.abs(b).max()
+    assert table.forward_error["fp32"] == pytest.approx(np.abs(x - np.float64(1)).max(), rel=1e-7)
+    assert table.backward_error["fp32"] == pytest.approx(
+        np.abs(b - exact @ x).max() / scale, rel=1e-6
+    )
+
+
+def test_lists():
+    for topic in ("experiments", "algorithms", "arithmetics", "matrices"):
+        for item in json.loads(cli("list", topic, "--json").stdout)[:2]:
+            assert item["name"] in cli("list", topic).stdout
+    for item in json.loads(cli("list", "algorithms", "--json").stdout):
+        assert callable(pkgutil.resolve_name(item["function"]))
+    cli("list", "colours", status=2)
+
+
+def test_show():
+    lines = " ".join(cli("show", "0.1", "-a", "fp16").stdout.split())
+    half = np.float16(0.1)
+    assert f"stored {float(half)} digits 1.1001100110 x 2^-4 error -2.44140...e-05" in lines
+    assert (
+        f"next below {float(np.nextafter(half, 0))} next above {float(np.nextafter(half, 1))}"
+        in lines
+    )
+    assert "-448 (overflow)" in cli("show", "-1e999999999", "-a", "e4m3:saturate=on").stdout
+    for spec in ("exact", "dd", "posit:bits=8", "fixed:integer=2:fraction=4", "float:base=100:t=2"):
+        assert "error" in cli("show", "1/3", "-a", spec).stdout
+    assert "not a number" in cli("show", "pie", status=2).stderr
