@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from precisionlab import catalog, gallery, io, lab, linalg, measure
+    from precisionlab import catalog, fft, gallery, io, lab, linalg, measure
     from precisionlab.arithmetics.arithmetic import Arithmetic, arithmetic, define_arithmetic
     from precisionlab.arithmetics.flags import watch_overflow
     from precisionlab.arithmetics.observers import count_operations, trace
@@ -25,6 +25,7 @@ __all__ = [
     "count_operations",
     "define_arithmetic",
     "eye",
+    "fft",
     "fma",
     "gallery",
     "io",

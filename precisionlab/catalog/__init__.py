@@ -1,13 +1,20 @@
-"""What the library implements, and where the literature describes it."""
+"""What the library implements, where the literature describes it, and the standard it must meet."""
 
 from __future__ import annotations
 
-from precisionlab.catalog import matrices, measures, products, systems
-from precisionlab.catalog.entry import Entry
+import importlib
+import pkgutil
+from functools import cache
 
-__all__ = ["Entry", "entries"]
+from precisionlab.catalog import families
+from precisionlab.catalog.entry import Entry, Instability, Standard
+from precisionlab.catalog.samples import Sample
+
+__all__ = ["Entry", "Instability", "Sample", "Standard", "entries"]
 
 
+@cache
 def entries() -> tuple[Entry, ...]:
     """Return an entry for each algorithm, measure and gallery matrix."""
-    return (*products.ENTRIES, *systems.ENTRIES, *measures.ENTRIES, *matrices.ENTRIES)
+    modules = pkgutil.iter_modules(families.__path__, f"{families.__name__}.")
+    return tuple(e for module in modules for e in importlib.import_module(module.name).ENTRIES)

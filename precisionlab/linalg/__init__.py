@@ -1,23 +1,12 @@
 """Dense matrix algorithms. Each runs in its input's arithmetic and leaves the input unchanged."""
 
-from precisionlab.linalg.norms import norm
-from precisionlab.linalg.products.multiply import dot, matmul
-from precisionlab.linalg.systems.direct import det, inv, solve
-from precisionlab.linalg.systems.lu import LU, lu
-from precisionlab.linalg.systems.refinement import IterationStep, IterativeSolution, refine
-from precisionlab.linalg.systems.triangular import solve_triangular
+from precisionlab.linalg.banded import *  # noqa: F403
+from precisionlab.linalg.fast_solvers import *  # noqa: F403
+from precisionlab.linalg.inverses import *  # noqa: F403
+from precisionlab.linalg.iterative import *  # noqa: F403
+from precisionlab.linalg.products import *  # noqa: F403
+from precisionlab.linalg.structured import *  # noqa: F403
+from precisionlab.linalg.symmetric import *  # noqa: F403
+from precisionlab.linalg.systems import *  # noqa: F403
 
-__all__ = [
-    "LU",
-    "IterationStep",
-    "IterativeSolution",
-    "det",
-    "dot",
-    "inv",
-    "lu",
-    "matmul",
-    "norm",
-    "refine",
-    "solve",
-    "solve_triangular",
-]
+__all__ = [name for name, value in list(globals().items()) if callable(value)]

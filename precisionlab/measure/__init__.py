@@ -6,7 +6,13 @@ value rounded to eight digits: a float, or an mpf if it is nonzero and beyond a 
 
 from precisionlab.measure.bounds import lu_bound, product_bound, solve_bound
 from precisionlab.measure.conditioning import cond
-from precisionlab.measure.errors import backward_error, forward_error, lu_error, product_error
+from precisionlab.measure.errors import (
+    backward_error,
+    forward_error,
+    lu_error,
+    product_error,
+    relative_error,
+)
 
 __all__ = [
     "backward_error",
@@ -16,5 +22,6 @@ __all__ = [
     "lu_error",
     "product_bound",
     "product_error",
+    "relative_error",
     "solve_bound",
 ]

@@ -92,6 +92,34 @@ def forward_error_with(
     return settled(approximate)
 
 
+def relative_error(x: Any, truth: Any, kind: str = "normwise") -> Real:
+    """Return ‖x - truth‖ / ‖truth‖ in the ∞-norm, or the largest such ratio of single entries.
+
+    For an x that is not finite it is infinity.
+
+    References
+    ----------
+    Golub and Van Loan, section 2.2.3.
+
+    Examples
+    --------
+    >>> pl.measure.relative_error(["1.235", ".05128"], ["1.234", ".05674"])
+    0.0044246353
+    """
+    check_choice("kind", kind, _KINDS)
+    if np.shape(x) != np.shape(truth):
+        raise ValueError(f"x has shape {np.shape(x)}, but the truth has shape {np.shape(truth)}")
+    if not np.ndim(x):
+        x, truth = [x], [truth]
+    x, truth = _computed(x, "x"), RationalMatrix.of(truth, "the truth")
+    if x is None:
+        return math.inf
+    E = x - truth
+    if kind == "normwise":
+        return settled(lambda bits: _ratio(E.norm(bits), truth.norm(bits)))
+    return settled(lambda bits: _largest_ratio(E.moduli(bits), truth.moduli(bits)))
+
+
 def product_error(A: Any, B: Any, C: Any, kind: str = "normwise") -> Real:
     """Return the error of C as the product AB.
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from precisionlab.arrays import Array, like
-from precisionlab.linalg.checks import check_array, stop_on_overflow
+from precisionlab.arrays.checks import check_array, stop_on_overflow
 from precisionlab.linalg.products.strassen import strassen
 from precisionlab.options import check_choice, check_count
 

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from precisionlab.arithmetics.real_results import Real
 from precisionlab.arrays import Array, GrowthTracker, tril, triu
+from precisionlab.arrays.checks import check_matrix, right_hand_side, stop_on_overflow
 from precisionlab.failures import Breakdown, Status
-from precisionlab.linalg.checks import check_matrix, right_hand_side, stop_on_overflow
 from precisionlab.linalg.systems.pivoting import PIVOT_SEARCHES
 from precisionlab.linalg.systems.triangular import substitute
 from precisionlab.options import check_choice

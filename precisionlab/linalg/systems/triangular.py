@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from precisionlab.arrays import Array, tril, triu
-from precisionlab.failures import Breakdown, Status
-from precisionlab.linalg.checks import (
+from precisionlab.arrays.checks import (
     check_array,
     check_matrix,
     right_hand_side,
     stop_on_overflow,
 )
+from precisionlab.failures import Breakdown, Status
 from precisionlab.options import check_choice
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from precisionlab.arrays import Array, sqrt, where, zeros
-from precisionlab.linalg.checks import check_array, stop_on_overflow
+from precisionlab.arrays.checks import check_array, stop_on_overflow
 
 
 def norm(

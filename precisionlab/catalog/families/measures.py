@@ -18,6 +18,7 @@ ENTRIES = (
         measure.forward_error,
         ("Sec 3.5.1",),
     ),
+    Entry("relative-error", "Relative error", measure.relative_error, ("Sec 2.2.3",)),
     Entry("condition-number", "Condition number", measure.cond, ("Sec 2.6.2",)),
     Entry("product-error", "Error of a product", measure.product_error, ("Sec 2.7.8",)),
     Entry("lu-error", "Error of an LU factorization", measure.lu_error, ("Sec 3.3.1",)),

@@ -12,10 +12,10 @@ from precisionlab.arithmetics.arithmetic import Arithmetic, ArithmeticLike, arit
 from precisionlab.arithmetics.exact import from_ratio
 from precisionlab.arithmetics.real_results import Real, as_real
 from precisionlab.arrays import Array, array, zeros_like
+from precisionlab.arrays.checks import check_matrix, right_hand_side, stop_on_overflow
 from precisionlab.arrays.rational import RationalMatrix, normwise_backward_error
+from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
-from precisionlab.linalg.checks import check_matrix, right_hand_side, stop_on_overflow
-from precisionlab.linalg.scaling import leading_exponent
 from precisionlab.linalg.systems.lu import lu
 from precisionlab.options import check_choice, check_count
 

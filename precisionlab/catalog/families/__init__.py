@@ -1,0 +1,1 @@
+"""The entries, one file a family. Each defines ENTRIES."""

@@ -1,0 +1,3 @@
+"""Fast Fourier, sine, cosine and Haar transforms."""
+
+__all__: list[str] = []

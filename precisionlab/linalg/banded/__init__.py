@@ -1,0 +1,3 @@
+"""Banded and block tridiagonal systems."""
+
+__all__: list[str] = []

@@ -1,0 +1,5 @@
+"""GMRES and iterative refinement."""
+
+from precisionlab.linalg.iterative.refinement import IterationStep, IterativeSolution, refine
+
+__all__ = ["IterationStep", "IterativeSolution", "refine"]

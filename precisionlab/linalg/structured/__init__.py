@@ -1,0 +1,3 @@
+"""Vandermonde and Toeplitz systems."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Positive definite and symmetric indefinite systems."""
+
+__all__: list[str] = []

@@ -1,0 +1,125 @@
+"""The checks that every algorithm of the catalog must pass."""
+
+import dataclasses
+import traceback
+
+import numpy as np
+
+import precisionlab as pl
+from precisionlab.catalog import Sample
+
+from support import bits
+
+SHORT = "fp16"
+LADDER = ["fp64", "fp32", SHORT, "float:base=10:t=6:emin=-40:emax=40", "mp:bits=256"]
+# A refusal must be deliberate. One from deep inside Array or NumPy is an accident.
+REFUSERS = tuple(f"precisionlab.{name}" for name in ("linalg", "fft", "arrays.checks", "options"))
+
+
+def fields(standard):
+    return [False, True] if standard.takes_complex else [False]
+
+
+def fingerprint(value):
+    """Every number in a result, bit for bit."""
+    if isinstance(value, pl.Array):
+        return value.shape, bits(value)
+    if dataclasses.is_dataclass(value):
+        value = [getattr(value, field.name) for field in dataclasses.fields(value)]
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [fingerprint(item) for item in value]
+    return "function" if callable(value) else repr(value)
+
+
+def error_and_bound(entry, arguments, spec):
+    before = fingerprint(arguments)
+    try:
+        answer = entry.answer(*arguments)
+    finally:
+        assert fingerprint(arguments) == before, "the input was changed"
+    if getattr(answer, "status", "ok") != "ok":
+        raise pl.Breakdown("the iteration failed", answer.status)
+    roundoffs = entry.standard.bound(answer, *arguments)
+    return entry.standard.error(answer, *arguments), roundoffs * float(pl.arithmetic(spec).u)
+
+
+def check_bound(entry, spec):
+    standard = entry.standard
+    for n in standard.sizes[: 1 if spec == SHORT else None]:
+        for is_complex in fields(standard):
+            arguments = standard.problem(Sample(n, spec, is_complex=is_complex))
+            error, bound = error_and_bound(entry, arguments, spec)
+            assert bound < 0.1, f"the bound says nothing at n = {n}"
+            assert error <= bound, f"n = {n}, complex: {is_complex}"
+
+
+def check_same_bits(entry):
+    for spec in (SHORT, "fp64", "float:base=10:t=6", "fp32:rounding=stochastic:seed=1"):
+        fast, slow = (
+            fingerprint(entry.answer(*entry.standard.problem(Sample(entry.standard.sizes[0], a))))
+            for a in (pl.arithmetic(spec), pl.arithmetic(spec, backend="reference"))
+        )
+        assert fast == slow, spec
+
+
+def check_against(entry, oracle):
+    """`oracle(answer, *arguments)` gets NumPy arguments, and returns our result and its own."""
+    for is_complex in fields(entry.standard):
+        sample = Sample(entry.standard.sizes[-1], "fp64", is_complex=is_complex)
+        arguments = entry.standard.problem(sample)
+        plain = [x.to_numpy() if isinstance(x, pl.Array) else x for x in arguments]
+        ours, theirs = oracle(entry.answer(*arguments), *plain)
+        assert pl.measure.relative_error(ours, theirs) < 1e-10
+
+
+def raising_module(failure):
+    *_, (frame, _) = traceback.walk_tb(failure.__traceback__)
+    return frame.f_globals["__name__"]
+
+
+def right_or_named(entry, arguments, spec, refusals):
+    try:
+        error, bound = error_and_bound(entry, arguments, spec)
+    except refusals as failure:
+        if not raising_module(failure).startswith((*REFUSERS, __name__)):
+            raise
+    else:
+        assert error <= bound
+
+
+def check_degenerate_input(entry):
+    standard, spec = entry.standard, "fp32"
+    arguments = standard.problem(Sample(standard.sizes[0], spec))
+
+    def changed(change, positions):
+        return [change(x) if i in positions else x for i, x in enumerate(arguments)]
+
+    arrays = [i for i, x in enumerate(arguments) if isinstance(x, pl.Array)]
+    cases = [standard.problem(Sample(n, spec)) for n in (0, 1)]
+    cases += [changed(np.zeros_like, positions) for positions in (arrays[:1], arrays[-1:], arrays)]
+    cases += [changed(lambda x: x[..., :-1] if x.ndim else x, arrays[:1])]
+    for case in cases:
+        right_or_named(entry, case, spec, ValueError)
+
+
+def check_ends_of_the_range(entry):
+    standard = entry.standard
+    for spec in ("fp32", "fp32:rounding=zero"):  # which overflows to a finite number
+        a = pl.arithmetic(spec)
+        arguments = standard.problem(Sample(standard.sizes[0], a))
+        top = max(abs(arguments[i]).max().logb() for i in standard.scalable)
+        for exponent in (a.emax, a.emax - a.t, a.emin + a.t):
+            scaled = [
+                x.scalb(exponent - top) if i in standard.scalable else x
+                for i, x in enumerate(arguments)
+            ]
+            right_or_named(entry, scaled, spec, pl.Breakdown)
+
+
+def check_instability(entry):
+    standard = entry.standard
+    arguments = standard.instability.problem(Sample(standard.sizes[-1], "fp64"))
+    error, bound = error_and_bound(entry, arguments, "fp64")
+    assert error > 10 * bound
