@@ -1,3 +1,7 @@
-"""Fast Fourier, sine, cosine and Haar transforms."""
+"""Fast Fourier, sine, cosine and Haar transforms, with the names and scaling of scipy.fft."""
 
-__all__: list[str] = []
+from precisionlab.fft.fourier import fft, ifft
+from precisionlab.fft.trigonometric import dct, dst, idct, idst
+from precisionlab.fft.wavelets import haar, ihaar
+
+__all__ = ["dct", "dst", "fft", "haar", "idct", "idst", "ifft", "ihaar"]

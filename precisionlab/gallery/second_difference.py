@@ -73,7 +73,9 @@ def poisson(n: int, arithmetic: ArithmeticLike = "fp64") -> Array:
 
 
 def _stencil(n: int, boundary: str) -> NDArray[Any]:
-    T = 2 * np.eye(n, dtype=int) - np.eye(n, k=1, dtype=int) - np.eye(n, k=-1, dtype=int)
+    T: NDArray[Any] = (
+        2 * np.eye(n, dtype=int) - np.eye(n, k=1, dtype=int) - np.eye(n, k=-1, dtype=int)
+    )
     if boundary in ("mixed", "neumann") and n > 1:
         T[-1, -2] = -2
     if boundary == "neumann":
