@@ -113,6 +113,11 @@ def test_singular_circulants(c):
     assert abs(x.to_numpy() - truth).max() < 1e-14
 
 
+def test_the_identity_is_not_singular_in_an_8_bit_format():
+    x = pl.linalg.solve_circulant(pl.eye(16, "e5m2")[0], np.ones(16))
+    assert (x == 1).all()
+
+
 def test_tol_is_compared_with_the_modulus():
     c = pl.array([3 + 4j])
     assert pl.linalg.solve_circulant(c, [3 + 4j], tol=4.5)[0] == 1

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import Any
 
 from precisionlab.arrays import Array, max_abs
-from precisionlab.arrays.checks import check_array, check_finite, stop_on_overflow
+from precisionlab.arrays.checks import check_array, check_finite
 from precisionlab.fft import fft, ifft
 from precisionlab.linalg.fast_solvers.eigensystem import FastEigensystem
 
@@ -19,7 +20,7 @@ def eig_circulant(c: Array, *, tol: float | None = None) -> FastEigensystem:
     ----------
     tol
         In a solve, an eigenvalue of at most this modulus counts as zero. The default is about the
-        error of the transform: 2·⌈log₂ n⌉·u times the largest real or imaginary part of any.
+        error of the transform: min(2·⌈log₂ n⌉·u, 1/8) times the largest real or imaginary part.
 
     Raises
     ------
@@ -46,8 +47,8 @@ def eig_circulant(c: Array, *, tol: float | None = None) -> FastEigensystem:
     values = fft(c)
     if tol is not None:
         return FastEigensystem(values, ifft, fft, not c.is_complex, tol)
-    with stop_on_overflow("the tolerance for the eigenvalues"):
-        noise = max_abs(values) * (2 * (len(c) - 1).bit_length() * c.arithmetic.u)
+    # Without the cap, an 8-bit format would call even the identity singular.
+    noise = max_abs(values) * min(2 * (len(c) - 1).bit_length() * c.arithmetic.u, Fraction(1, 8))
     return FastEigensystem(values, ifft, fft, not c.is_complex, noise)
 
 
