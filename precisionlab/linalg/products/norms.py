@@ -10,16 +10,30 @@ import numpy as np
 
 from precisionlab.arrays import Array, sqrt, where, zeros
 from precisionlab.arrays.checks import check_array, stop_on_overflow
+from precisionlab.linalg.products.operands import exponents_along
+from precisionlab.linalg.products.summation import SUMMATIONS, sum
+from precisionlab.options import check_choice
 
 
 def norm(
-    x: Array, ord: Any = None, axis: int | tuple[int, int] | None = None, keepdims: bool = False
+    x: Array,
+    ord: Any = None,
+    axis: int | tuple[int, int] | None = None,
+    keepdims: bool = False,
+    *,
+    summation: str = "recursive",
 ) -> Array:
     """Return a norm, with the arguments of `numpy.linalg.norm`.
 
-    Vectors take any p >= 1 and infinity; matrices take 1, infinity and "fro". Entries are scaled
-    by a power of the base before they are squared, so only a norm that is itself too large
-    overflows. Sums run left to right: the relative error is at most about n·u.
+    Vectors take any p >= 1 and infinity; matrices take 1, infinity and "fro"; and "max" is the
+    largest modulus of any entry. Entries are scaled by a power of the base before they are squared,
+    so an overflow means that the norm is too large, or that n·base² is.
+
+    Parameters
+    ----------
+    summation
+        A method of `sum`. The default runs left to right, with a relative error of at most about
+        n·u, and stagnates on a long vector in a short format. "pairwise" has about u·log₂n.
 
     Raises
     ------
@@ -34,21 +48,27 @@ def norm(
     --------
     >>> print(pl.linalg.norm(pl.array([200, 200, 200], "fp16")))
     346.5
+    >>> x = pl.ones(10000, "fp16")
+    >>> print(pl.linalg.norm(x), pl.linalg.norm(x, summation="pairwise"))
+    45.25 100
     """
     check_array(x)
+    check_choice("summation", summation, SUMMATIONS)
     axes = np.lib.array_utils.normalize_axis_tuple(range(x.ndim) if axis is None else axis, x.ndim)
     with stop_on_overflow("a norm"):
         if ord is None or (len(axes), ord) in ((1, 2), (2, "fro")):
-            result = _p_norm(x, 2, axes)
+            result = _p_norm(x, 2, axes, summation)
+        elif ord == "max" or (len(axes), ord) == (1, math.inf):
+            result = _largest(abs(x), axes)
         elif len(axes) == 1 and isinstance(ord, int | float | Fraction) and ord >= 1:
-            result = _largest(abs(x), axes) if ord == math.inf else _p_norm(x, ord, axes)
+            result = _p_norm(x, ord, axes, summation)
         elif len(axes) == 2 and ord in (1, math.inf):
             summed, compared = axes if ord == 1 else axes[::-1]
-            result = _largest(_p_norm(x, 1, (summed,)), (compared,))
+            result = _largest(_p_norm(x, 1, (summed,), summation), (compared,))
         else:
             raise ValueError(
                 f"no norm of order {ord!r} over {len(axes)} axes: vectors take p >= 1 or inf, "
-                "and matrices 1, inf or 'fro'"
+                "and matrices 1, inf, 'fro' or 'max'"
             )
     return result if keepdims else result.squeeze(axes)
 
@@ -60,20 +80,16 @@ def _largest(sizes: Array, axes: tuple[int, ...]) -> Array:
     return largest
 
 
-def _p_norm(x: Array, p: Any, axes: tuple[int, ...]) -> Array:
+def _p_norm(x: Array, p: Any, axes: tuple[int, ...], summation: str) -> Array:
+    def total(terms: Array) -> Array:
+        return sum(terms, axes, method=summation, keepdims=True)
+
     if p == 1:
-        return abs(x).sum(axes, keepdims=True)
+        return total(abs(x))
     if p == 2:
-        return _euclidean_norm(x, axes)
+        exponents = exponents_along(x, axes)
+        x = x.scalb(-exponents)
+        return sqrt(total(x.real**2 + x.imag**2 if x.is_complex else x**2)).scalb(exponents)
     largest = _largest(abs(x), axes)
     scale = where((largest > 0) & (largest < math.inf), largest, 1)
-    powers: Array = (abs(x) / scale) ** p
-    return powers.sum(axes, keepdims=True) ** (1 / Fraction(p)) * scale
-
-
-def _euclidean_norm(x: Array, axes: tuple[int, ...]) -> Array:
-    exponents = np.max(x.logb(), axes, keepdims=True, initial=-math.inf)
-    exponents = np.where(np.isfinite(exponents), exponents, 0)
-    x = x.scalb(-exponents)
-    squares = x.real**2 + x.imag**2 if x.is_complex else x**2
-    return sqrt(squares.sum(axes, keepdims=True)).scalb(exponents)
+    return total((abs(x) / scale) ** p) ** (1 / Fraction(p)) * scale

@@ -1,0 +1,81 @@
+"""Kronecker products, formed or applied."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, cast
+
+import numpy as np
+
+from precisionlab.arrays import Array, like
+from precisionlab.arrays.checks import check_array, stop_on_overflow
+
+
+def kron(B: Array, C: Any) -> Array:
+    """Return B ⊗ C, whose block (i, j) is B[i, j]·C. Each entry is one rounded product.
+
+    Raises
+    ------
+    Breakdown
+        On overflow; ``np.kron`` gives IEEE 754's infinities instead.
+
+    References
+    ----------
+    Golub and Van Loan, section 1.3.6.
+
+    Examples
+    --------
+    >>> print(pl.linalg.kron(pl.array([[1, 2]], "exact"), [[1, 0], [0, 3]]))
+    [[1 0 2 0]
+     [0 3 0 6]]
+    """
+    check_array(B)
+    with stop_on_overflow("a Kronecker product"):
+        return cast(Array, np.kron(cast(Any, B), C))
+
+
+def kron_matvec(factors: Sequence[Any], x: Array) -> Array:
+    """Return (B ⊗ C ⊗ ...)x without forming the Kronecker product.
+
+    x is reshaped to have one axis for each factor, and the factors multiply their axes in turn.
+    For d factors of order n that takes 2d·n^(d+1) operations instead of 2n^(2d). The error is at
+    most d·n·u·|B ⊗ C ⊗ ...||x| to first order.
+
+    Parameters
+    ----------
+    factors
+        One or more matrices, of any shapes.
+    x
+        A vector, or a matrix of them.
+
+    Raises
+    ------
+    Breakdown
+        On overflow.
+
+    References
+    ----------
+    Golub and Van Loan, (1.3.6) and section 1.3.8.
+
+    Examples
+    --------
+    >>> x = pl.array([1, 2, 3, 4], "exact")
+    >>> print(pl.linalg.kron_matvec(([[1, 2]], [[1, 0], [0, 3]]), x))
+    [ 7 30]
+    """
+    check_array(x)
+    with stop_on_overflow("a Kronecker matrix-vector product"):
+        matrices = [like(x, factor) for factor in factors]
+        shapes = [F.shape for F in matrices]
+        if not matrices or any(F.ndim != 2 for F in matrices):
+            raise ValueError(f"expected one or more matrices as factors, not shapes {shapes}")
+        rows, columns = zip(*shapes, strict=True)
+        if x.ndim not in (1, 2) or len(x) != math.prod(columns):
+            raise ValueError(f"x of shape {x.shape} does not fit factors of shapes {shapes}")
+
+        X = x.reshape(columns + x.shape[1:])
+        for F in matrices:  # each takes the first axis, and leaves its own last
+            others = X.shape[1:]
+            X = (F @ X.reshape(len(X), math.prod(others))).T.reshape(*others, len(F))
+    return X.reshape(*x.shape[1:], math.prod(rows)).T
