@@ -1,7 +1,101 @@
 """Test matrices. Each is one ideal matrix, rounded once into the arithmetic asked for."""
 
-from precisionlab.gallery.classical import hilbert, wilkinson_growth
+from precisionlab.gallery.facts import eigenvalues, inverse, properties, search
+from precisionlab.gallery.orthogonal import cyclic_shift, exchange, hadamard, helmert, sine
 from precisionlab.gallery.random_entries import rand, randn
 from precisionlab.gallery.reflected import random_orthogonal, randsvd
+from precisionlab.gallery.second_difference import poisson, second_difference
+from precisionlab.gallery.small import rosser, wilson, wilson_search
+from precisionlab.gallery.symmetric import (
+    cauchy,
+    fiedler,
+    gcd,
+    hilbert,
+    inverse_hilbert,
+    kms,
+    lehmer,
+    minij,
+    moler,
+    pascal,
+    pei,
+    prolate,
+    ris,
+    wilkinson,
+)
+from precisionlab.gallery.unsymmetric import (
+    chow,
+    circulant,
+    clement,
+    forsythe,
+    frank,
+    grcar,
+    jordan_block,
+    kahan,
+    lauchli,
+    lesp,
+    lotkin,
+    parter,
+    redheffer,
+    riemann,
+    triw,
+    wilkinson_growth,
+)
+from precisionlab.gallery.vandermonde_like import (
+    confluent_vandermonde,
+    vandermonde,
+    vandermonde_like,
+)
 
-__all__ = ["hilbert", "rand", "randn", "random_orthogonal", "randsvd", "wilkinson_growth"]
+__all__ = [
+    "cauchy",
+    "chow",
+    "circulant",
+    "clement",
+    "confluent_vandermonde",
+    "cyclic_shift",
+    "eigenvalues",
+    "exchange",
+    "fiedler",
+    "forsythe",
+    "frank",
+    "gcd",
+    "grcar",
+    "hadamard",
+    "helmert",
+    "hilbert",
+    "inverse",
+    "inverse_hilbert",
+    "jordan_block",
+    "kahan",
+    "kms",
+    "lauchli",
+    "lehmer",
+    "lesp",
+    "lotkin",
+    "minij",
+    "moler",
+    "parter",
+    "pascal",
+    "pei",
+    "poisson",
+    "prolate",
+    "properties",
+    "rand",
+    "randn",
+    "random_orthogonal",
+    "randsvd",
+    "redheffer",
+    "riemann",
+    "ris",
+    "rosser",
+    "search",
+    "second_difference",
+    "sine",
+    "triw",
+    "vandermonde",
+    "vandermonde_like",
+    "wilkinson",
+    "wilkinson_growth",
+    "wilson",
+    "wilson_search",
+]

@@ -6,24 +6,22 @@ arithmetic and the condition number need, and rounded once.
 
 from __future__ import annotations
 
-import math
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
 from flint import arb, arb_mat, ctx
 
-from precisionlab.arithmetics.arithmetic import Arithmetic, ArithmeticLike
+from precisionlab.arithmetics.arithmetic import ArithmeticLike
 from precisionlab.arithmetics.arithmetic import arithmetic as make_arithmetic
-from precisionlab.arithmetics.backends.reference import Values, build
-from precisionlab.arithmetics.exact import from_ratio, to_fraction
+from precisionlab.arithmetics.backends.reference import Values
+from precisionlab.arithmetics.exact import to_fraction
 from precisionlab.arithmetics.inputs import exact_parts
 from precisionlab.arrays import Array, zeros
 from precisionlab.arrays.array import round_values
+from precisionlab.gallery.irrational import GUARD_BITS, bits_for, snapped
 from precisionlab.gallery.random_entries import Sampler, Shape, full_shape, resolve_seed
 from precisionlab.options import check_choice, check_count
-
-_GUARD_BITS = 64
 
 
 def random_orthogonal(
@@ -43,7 +41,7 @@ def random_orthogonal(
     owner = make_arithmetic(arithmetic)
     if not check_count("n", n):
         return zeros((0, 0), owner)
-    return round_values((_ideal_orthogonal(int(n), resolve_seed(seed), _bits(owner)),), owner)
+    return round_values((_ideal_orthogonal(int(n), resolve_seed(seed), bits_for(owner)),), owner)
 
 
 def randsvd(
@@ -84,19 +82,14 @@ def randsvd(
         raise ValueError(f"expected an order or a shape (m, n), not {n!r}")
     if not min(shape):
         return zeros(shape, owner)
-    bits = _bits(owner) + int(kappa).bit_length()
+    bits = bits_for(owner) + int(kappa).bit_length()
     return round_values((_ideal_randsvd(shape, kappa, mode, resolve_seed(seed), bits),), owner)
-
-
-def _bits(owner: Arithmetic) -> int:
-    """Round the need up to whole words, so that similar arithmetics share one evaluation."""
-    return 64 * math.ceil((owner.t or 64) * math.log2(owner.base) / 64) + _GUARD_BITS
 
 
 @lru_cache(maxsize=4)
 def _ideal_orthogonal(n: int, seed: int, bits: int) -> Values:
-    with ctx.workprec(bits + _GUARD_BITS):
-        return _snapped(_haar_columns(n, n, Sampler(seed, "orthogonal", (n, n))), bits)
+    with ctx.workprec(bits + GUARD_BITS):
+        return snapped(_haar_columns(n, n, Sampler(seed, "orthogonal", (n, n))), bits)
 
 
 @lru_cache(maxsize=4)
@@ -104,10 +97,10 @@ def _ideal_randsvd(
     shape: tuple[int, int], kappa: Fraction, mode: int, seed: int, bits: int
 ) -> Values:
     sampler, rank = Sampler(seed, "randsvd", shape), min(shape)
-    with ctx.workprec(bits + _GUARD_BITS):
+    with ctx.workprec(bits + GUARD_BITS):
         U, V = (_haar_columns(size, rank, sampler) for size in shape)
         sigma = _singular_values(rank, arb(kappa.denominator) / kappa.numerator, mode, sampler)
-        return _snapped(U * _diagonal(sigma, rank) * V.transpose(), bits)
+        return snapped(U * _diagonal(sigma, rank) * V.transpose(), bits)
 
 
 def _singular_values(count: int, least: Any, mode: int, sampler: Sampler) -> list[Any]:
@@ -152,14 +145,3 @@ def _haar_columns(n: int, count: int, sampler: Sampler) -> Any:
         for j in range(k):
             T[k, j] = 0
     return (D - Vt.transpose() * T.solve(Vt * D, algorithm="approx")).mid()
-
-
-def _snapped(A: Any, bits: int) -> Values:
-    """Round to multiples of 2^-bits, which drops the evaluation's own errors."""
-
-    def nearest(significand: Any, exponent: Any) -> int:
-        shift = int(exponent) + bits + 1
-        return (int(significand) << shift if shift >= 0 else int(significand) >> -shift) + 1 >> 1
-
-    entries = (from_ratio(nearest(*x.mid().man_exp()), 1, 2, -bits) for x in A.entries())
-    return build(entries, (A.nrows(), A.ncols()))

@@ -4,14 +4,15 @@ Arguments may be Arrays in different arithmetics, NumPy arrays or nested lists. 
 value rounded to eight digits: a float, or an mpf if it is nonzero and beyond a float's range.
 """
 
-from precisionlab.measure.bounds import lu_bound, product_bound, solve_bound
-from precisionlab.measure.conditioning import cond
+from precisionlab.measure.bounds import lu_bound, perturbation_bound, product_bound, solve_bound
+from precisionlab.measure.conditioning import cond, skeel_cond
 from precisionlab.measure.errors import (
     backward_error,
     forward_error,
     lu_error,
     product_error,
     relative_error,
+    storage_error,
 )
 
 __all__ = [
@@ -20,8 +21,11 @@ __all__ = [
     "forward_error",
     "lu_bound",
     "lu_error",
+    "perturbation_bound",
     "product_bound",
     "product_error",
     "relative_error",
+    "skeel_cond",
     "solve_bound",
+    "storage_error",
 ]

@@ -1,19 +1,22 @@
 """The textbook's error bounds, to set beside the measures.
 
-They hold to first order in u, and only while nothing underflows or overflows.
+Those in u hold to first order, and only while nothing underflows or overflows.
 """
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
+from typing import Any
 
 from precisionlab.arithmetics.arithmetic import ArithmeticLike
 from precisionlab.arithmetics.arithmetic import arithmetic as make_arithmetic
 from precisionlab.arithmetics.exact import to_fraction
 from precisionlab.arithmetics.inputs import exact_parts
 from precisionlab.arithmetics.real_results import Real
+from precisionlab.measure.conditioning import cond, skeel_cond
 from precisionlab.measure.eight_digits import eight_digits
-from precisionlab.options import check_count
+from precisionlab.options import check_choice, check_count
 
 
 def _roundoffs(count: int | Fraction | float, arithmetic: ArithmeticLike) -> Real:
@@ -53,5 +56,31 @@ def solve_bound(n: int, growth_factor: Real, arithmetic: ArithmeticLike) -> Real
     >>> pl.measure.solve_bound(10, 2.0, "float:base=10:t=8")
     0.0006
     """
-    growth = to_fraction(exact_parts(growth_factor)[0])
-    return _roundoffs(6 * check_count("n", n) ** 3 * growth, arithmetic)
+    return _roundoffs(6 * check_count("n", n) ** 3 * _exact(growth_factor), arithmetic)
+
+
+def perturbation_bound(A: Any, epsilon: Real, kind: str = "normwise") -> Real:
+    """Bound the relative change of x, in the ∞-norm, when A and b change by a relative epsilon.
+
+    This bound is rigorous: with r = epsilon·κ∞(A) it is 2r / (1 - r), and infinity if r >= 1. For
+    "componentwise" changes, Skeel's condition number takes the place of κ∞(A).
+
+    References
+    ----------
+    Golub and Van Loan, Theorems 2.6.2 and 2.6.3.
+
+    Examples
+    --------
+    >>> pl.measure.perturbation_bound([[1, 0], [0, "1e-6"]], "1e-7")
+    0.22222222
+    """
+    check_choice("kind", kind, ("normwise", "componentwise"))
+    size = _exact(epsilon)
+    if not 0 <= size < math.inf:
+        raise ValueError(f"epsilon must be finite and not negative, not {epsilon!r}")
+    r = size * _exact(cond(A, math.inf) if kind == "normwise" else skeel_cond(A))
+    return eight_digits(2 * r / (1 - r)) if r < 1 else math.inf
+
+
+def _exact(value: Any) -> Fraction | float:
+    return to_fraction(exact_parts(value)[0])

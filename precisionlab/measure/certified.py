@@ -7,6 +7,7 @@ system at rising precision.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -99,12 +100,28 @@ class CertifiedSolver:
 
     def solve(self, B: RationalMatrix, bits: int) -> RationalMatrix:
         """Return X, with no entry further than 2^-bits·max|X| from the true solution's."""
+        method = self._refined if self._preconditioner else self._enclosed
+        return self._solve_by(lambda rhs: method(rhs, bits + 1), B)
+
+    def exactly(self, B: RationalMatrix) -> RationalMatrix:
+        """Return the solution itself, whose digits grow with the order."""
+
+        def by_lifting(rhs: RationalMatrix) -> RationalMatrix:
+            numerators, denominator = to_flint(self._M).solve(to_flint(rhs.parts[0])).numer_denom()
+            integers = build(map(int, numerators.entries()), rhs.shape)
+            return RationalMatrix((integers,), Fraction(1, int(denominator)))
+
+        return self._solve_by(by_lifting, B)
+
+    def _solve_by(
+        self, method: Callable[[RationalMatrix], RationalMatrix], B: RationalMatrix
+    ) -> RationalMatrix:
+        """Apply a method for real integer systems."""
         assert not self.is_singular
         rhs = np.vstack(B.as_complex().parts) if self.A.is_complex else np.hstack(B.parts)
         if not rhs.any():
             return B
-        method = self._refined if self._preconditioner else self._enclosed
-        X = method(RationalMatrix((rhs,)), bits + 1)
+        X = method(RationalMatrix((rhs,)))
         if self.A.is_complex:
             parts = np.vsplit(X.parts[0], 2)
         else:

@@ -58,6 +58,35 @@ def cond(A: Any, p: Any = 2) -> Real:
     return settled(approximate)
 
 
+def skeel_cond(A: Any) -> Real:
+    """Return Skeel's ‖ |A⁻¹||A| ‖ in the ∞-norm, which scaling the rows of A does not change.
+
+    References
+    ----------
+    Golub and Van Loan, section 2.6.5.
+
+    Examples
+    --------
+    >>> pl.measure.skeel_cond([[1, 1], [0, 1e-9]]), pl.measure.cond([[1, 1], [0, 1e-9]], np.inf)
+    (3.0, 2000000000.0)
+    """
+    A = RationalMatrix.of(A, "A")
+    n = A.shape[0]
+    if A.shape != (n, n):
+        raise ValueError(f"A must be square, not of shape {A.shape}")
+    solver = CertifiedSolver(A)
+    if solver.is_singular:
+        return math.inf
+
+    def approximate(bits: int) -> Fraction:
+        # It is ‖A⁻¹D‖, where the diagonal matrix D holds the row sums of |A|.
+        moduli = A.moduli(bits)
+        D = RationalMatrix((np.diag(moduli.parts[0].sum(axis=1)),), moduli.scale)
+        return solver.solve(D, bits + n.bit_length()).norm(bits)
+
+    return settled(approximate) if n else 1.0
+
+
 def _sqrt(x: Fraction, bits: int) -> Fraction:
     return Fraction(math.isqrt(x.numerator * x.denominator << 2 * bits), x.denominator << bits)
 

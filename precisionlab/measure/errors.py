@@ -8,7 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from precisionlab.arithmetics.arithmetic import ArithmeticLike
+from precisionlab.arithmetics.arithmetic import arithmetic as make_arithmetic
+from precisionlab.arithmetics.flags import watch_overflow
 from precisionlab.arithmetics.real_results import Real
+from precisionlab.arrays import array
 from precisionlab.arrays.rational import NotFiniteError, RationalMatrix, normwise_backward_error
 from precisionlab.failures import Breakdown, Status
 from precisionlab.measure.certified import CertifiedSolver
@@ -76,8 +80,7 @@ def forward_error(A: Any, x: Any, b: Any) -> Real:
 def forward_error_with(
     solver: CertifiedSolver, x: RationalMatrix | None, b: RationalMatrix
 ) -> Real:
-    if solver.is_singular:
-        raise Breakdown("A is exactly singular, so there is no forward error", Status.singular)
+    _check_nonsingular(solver)
     if x is None:
         return math.inf
     residual = b - solver.A @ x
@@ -90,6 +93,54 @@ def forward_error_with(
         return max((_ratio(error, size) for error, size in columns), default=0.0)
 
     return settled(approximate)
+
+
+def storage_error(A: Any, b: Any, arithmetic: ArithmeticLike) -> Real:
+    """Return the forward error of the ideal solver, which rounds A and b and then solves exactly.
+
+    No method that stores its data in the arithmetic can promise less. It is at most 4u·κ∞(A) while
+    u·κ∞(A) <= 1/2, and infinity if the data overflow or the rounded matrix is singular.
+
+    References
+    ----------
+    Golub and Van Loan, section 2.7.11.
+
+    Examples
+    --------
+    >>> pl.measure.storage_error([["1.04"]], [1], "float:base=10:t=2")
+    0.04
+    """
+    exact_A, _, exact_b = _system(A, np.zeros(np.shape(A)[1:] + np.shape(b)[1:]), b)
+    if exact_A.shape[0] != exact_A.shape[1]:
+        raise ValueError(f"A must be square, not of shape {exact_A.shape}")
+    solver, owner = CertifiedSolver(exact_A), make_arithmetic(arithmetic)
+    _check_nonsingular(solver)
+    with watch_overflow() as watch:
+        stored = array(A, owner), array(b, owner)
+    if watch.overflow:
+        return math.inf
+    stored_A, stored_b = map(RationalMatrix.of, stored)
+    ideal = CertifiedSolver(stored_A)
+    if ideal.is_singular:
+        return math.inf
+
+    def column_error(j: int, bits: int) -> Fraction | float:
+        size = solver.solve(exact_b[:, j, None], bits).norm(bits)
+        # The difference of two solutions cancels, so they need as many more bits as it loses.
+        for more in (bits + 64, 4 * bits + 256):
+            x, y = solver.solve(exact_b[:, j, None], more), ideal.solve(stored_b[:, j, None], more)
+            if (difference := (x - y).norm(bits)) * 2 ** (more - bits - 2) > size + y.norm(bits):
+                return _ratio(difference, size)
+        x, y = solver.exactly(exact_b[:, j, None]), ideal.exactly(stored_b[:, j, None])
+        return _ratio((x - y).norm(bits), size)
+
+    columns = range(exact_b.shape[1])
+    return settled(lambda bits: max((column_error(j, bits) for j in columns), default=0.0))
+
+
+def _check_nonsingular(solver: CertifiedSolver) -> None:
+    if solver.is_singular:
+        raise Breakdown("A is exactly singular, so there is no forward error", Status.singular)
 
 
 def relative_error(x: Any, truth: Any, kind: str = "normwise") -> Real:

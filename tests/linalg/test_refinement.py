@@ -1,9 +1,13 @@
 import numpy as np
 import pytest
+import scipy.sparse.linalg
 
 import precisionlab as pl
 from precisionlab.linalg import refine
+from precisionlab.linalg.iterative.gmres import gmres_cycle
 from precisionlab.measure import backward_error, forward_error
+
+from support import DATA, needs_data
 
 
 def problem(cond, spec="fp64", n=20):
@@ -73,3 +77,64 @@ def test_failures_are_named():
 def test_trivial_systems():
     assert refine(pl.zeros((0, 0)), []).converged
     assert refine(pl.eye(2, "exact"), [0, 0]).converged
+
+
+@pytest.mark.parametrize("unit", [0, 1j])
+@pytest.mark.parametrize("steps", [1, 4, 12])
+def test_a_gmres_cycle_agrees_with_scipy(steps, unit):
+    A, b = (
+        np.random.default_rng(1).normal(size=(*shape, 2)) @ [1, unit] for shape in [(12, 12), (12,)]
+    )
+    expected, _ = scipy.sparse.linalg.gmres(A, b, rtol=1e-300, restart=steps, maxiter=1)
+    x, products = gmres_cycle(lambda v: A @ v, pl.array(b), 0, steps)
+    np.testing.assert_allclose(x.to_numpy(), expected, rtol=1e-10)
+    assert products == steps
+
+
+@pytest.mark.parametrize("precisions", [{}, {"gmres": "fp32", "product": "fp64"}])
+def test_gmres_converges_where_substitution_cannot(precisions):
+    A, b = problem(1e6)
+    keys = {"factor": "fp16", "residual": "fp128", "scale": True}
+    assert not refine(A, b, **keys).converged
+    result = refine(A, b, solver="gmres", **keys, **precisions)
+    assert result.converged
+    assert forward_error(A, result.x, b) <= 2.0**-52
+    assert all(1 <= step.inner_iterations <= 20 for step in result.history[1:])
+
+
+@pytest.mark.parametrize("solver", ["lu", "gmres", "cholesky", "gmres-cholesky"])
+def test_scaling_brings_a_matrix_into_the_range(solver):
+    exponents = 15 * np.arange(8) - 50
+    A = pl.catalog.Sample(8, "fp64").positive_definite().scalb(np.add.outer(exponents, exponents))
+    b = pl.ones(8).scalb(exponents)
+    with pytest.raises(pl.Breakdown, match="overflow"):
+        refine(A, b, factor="fp16", solver=solver)
+    result = refine(A, b, factor="fp16", residual="fp128", solver=solver, scale=True)
+    assert result.converged
+    assert forward_error(A, result.x, b) <= 2.0**-52
+
+
+def test_scaling_leaves_more_room_when_the_entries_grow():
+    A = pl.gallery.wilkinson_growth(10)
+    assert refine(A, np.ones(10), factor="fp16", scale=True).converged
+
+
+def test_the_shift_restores_definiteness_but_does_not_invent_it():
+    A = pl.gallery.hilbert(6)
+    with pytest.raises(pl.Breakdown):
+        pl.linalg.cholesky(A.to("fp16"))
+    assert refine(A, np.ones(6), factor="fp16", solver="gmres-cholesky", scale=True).converged
+    with pytest.raises(pl.Breakdown) as caught:
+        refine(pl.array([[1, 2], [2, 1]]), [1, 1], factor="fp16", solver="cholesky")
+    assert caught.value.status == "not_positive_definite"
+
+
+@needs_data
+@pytest.mark.parametrize("name", ["494_bus", "bcsstk01", "lund_a", "pores_1", "steam1"])
+def test_real_matrices_from_half_precision_factors(name):
+    A = pl.io.read_matrix(DATA / f"matrices/{name}.mtx")
+    b = pl.gallery.randn((len(A),), seed=0)
+    result = refine(A, b, factor="fp16", solver="gmres", scale=True)
+    assert result.converged
+    assert backward_error(A, result.x, b) < 1e-15
+    assert np.isinf(A.to("fp16")).any() == (name != "494_bus")

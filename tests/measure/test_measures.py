@@ -105,3 +105,24 @@ def test_degenerate_input():
     for A, x in [(np.eye(2), [1, 2, 3]), ([[1, np.inf], [0, 1]], [1, 1])]:
         with pytest.raises(ValueError, match=r"shape|infinite"):
             backward_error(A, x, [1, 1])
+
+
+@pytest.mark.parametrize("spec", ["fp16", "fp64", "mp:bits=700"])
+def test_storage_error_and_its_bounds(spec):
+    A = pl.gallery.hilbert(3, "exact").to_fractions() * np.array([[1], [10], [100]])
+    b, inverse = np.array([Fraction(1, 7), 1, 2]), exact_inverse(A)
+    stored_A, stored_b = (pl.array(M, spec).to_fractions() for M in (A, b))
+    x, u = inverse @ b, pl.arithmetic(spec).u
+    error = pl.measure.storage_error(A, b, spec)
+    assert error == eight_digits(norm(exact_inverse(stored_A) @ stored_b - x) / norm(x))
+    assert pl.measure.skeel_cond(A) == eight_digits(norm(abs(inverse) @ abs(A)))
+    componentwise, normwise = (
+        pl.measure.perturbation_bound(A, u, k) for k in ("componentwise", "normwise")
+    )
+    assert error < componentwise < normwise
+
+
+def test_storage_error_at_its_extremes():
+    assert pl.measure.storage_error([["1/3"]], ["1/3"], "fp16") == 0
+    assert pl.measure.storage_error([[1e6]], [1], "fp16:rounding=zero") == math.inf
+    assert pl.measure.storage_error([[1, 1], [1, 1.00001]], [1, 1], "fp16") == math.inf

@@ -22,4 +22,15 @@ ENTRIES = (
     Entry("condition-number", "Condition number", measure.cond, ("Sec 2.6.2",)),
     Entry("product-error", "Error of a product", measure.product_error, ("Sec 2.7.8",)),
     Entry("lu-error", "Error of an LU factorization", measure.lu_error, ("Sec 3.3.1",)),
+    Entry("skeel-condition-number", "Skeel's condition number", measure.skeel_cond, ("Sec 2.6.5",)),
+    Entry(
+        "perturbation-bound",
+        "Rigorous bound on the change of a solution",
+        measure.perturbation_bound,
+        ("Sec 2.6.4", "Sec 2.6.5"),
+    ),
+    Entry("storage-error", "Error of the ideal solver", measure.storage_error, ("Sec 2.7.11",)),
+    Entry("product-bound", "The bound (2.7.19)", measure.product_bound, ("Sec 2.7.8",)),
+    Entry("lu-bound", "The bound (3.3.2)", measure.lu_bound, ("Sec 3.3.1",)),
+    Entry("solve-bound", "The bound (3.4.9)", measure.solve_bound, ("Sec 3.4.5",)),
 )

@@ -1,4 +1,4 @@
-"""Iterative refinement in up to three precisions."""
+"""Iterative refinement in up to five precisions."""
 
 from __future__ import annotations
 
@@ -11,13 +11,14 @@ from typing import Any
 from precisionlab.arithmetics.arithmetic import Arithmetic, ArithmeticLike, arithmetic
 from precisionlab.arithmetics.exact import from_ratio
 from precisionlab.arithmetics.real_results import Real, as_real
-from precisionlab.arrays import Array, array, zeros_like
+from precisionlab.arrays import Array, zeros_like
 from precisionlab.arrays.checks import check_matrix, right_hand_side, stop_on_overflow
 from precisionlab.arrays.rational import RationalMatrix, normwise_backward_error
-from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
-from precisionlab.linalg.systems.lu import lu
+from precisionlab.linalg.iterative.corrections import factorize, rounded
 from precisionlab.options import check_choice, check_count
+
+Corrector = Callable[[Array], tuple[Array, int]]  # a residual's correction, and the inner steps
 
 _MODULUS_BITS = 64
 
@@ -56,15 +57,19 @@ def refine(
     working: ArithmeticLike | None = None,
     residual: ArithmeticLike | None = None,
     solver: str = "lu",
+    gmres: ArithmeticLike | None = None,
+    product: ArithmeticLike | None = None,
+    scale: bool = False,
     tol: float | Fraction | None = None,
     maxiter: int | None = None,
 ) -> IterativeSolution:
-    """Solve Ax = b by LU with partial pivoting, then improve x by corrections from its residuals.
+    """Solve Ax = b by a factorization, then improve x by corrections from its residuals.
 
     It goes on until a correction is under u‖x‖ or no smaller than the last, where u is the
-    working roundoff and norms are ∞-norms. It converges if κ(A) is well under 1/u of `factor`; the
-    error then falls to about u, plus κ(A) times the roundoff of `residual`. Each residual is scaled
-    by a power of the base before it is rounded to `factor`, so that it does not underflow there.
+    working roundoff and norms are ∞-norms. By substitution it converges if κ(A) is well under 1/u
+    of `factor`; with GMRES, up to about the square of that. The error then falls to about u, plus
+    κ(A) times the roundoff of `residual`. Each residual is scaled by a power of the base before it
+    is rounded to a lower precision, so that it does not underflow there.
 
     Parameters
     ----------
@@ -74,6 +79,18 @@ def refine(
         The arithmetic of A, b and x. A and b are rounded to it. By default, A's.
     residual
         The arithmetic of b - Ax. By default, `working`.
+    solver
+        "lu" finds each correction by substitution with the factors of LU with partial pivoting,
+        and "gmres" by GMRES preconditioned with them, to the square root of its roundoff.
+        "cholesky" and "gmres-cholesky" do the same for a positive definite A. They first raise its
+        diagonal by twice the roundoff of `factor`, and double that until the factorization exists.
+    gmres
+        The arithmetic of GMRES. By default, `working`.
+    product
+        The arithmetic of its products with the preconditioned matrix. By default, `residual`.
+    scale
+        Equilibrate A by powers of the base, and multiply it up to at most a tenth of the largest
+        number of a narrow `factor`, so that it neither overflows nor underflows there.
     tol
         The normwise backward error, from the exact residual, that counts as converged. By
         default, 10u.
@@ -90,11 +107,12 @@ def refine(
     Raises
     ------
     Breakdown
-        If A or b does not fit an arithmetic, or the factorization overflows or is singular.
+        If A or b does not fit an arithmetic, or the factorization fails.
 
     References
     ----------
     Golub and Van Loan, section 3.5.3. Carson and Higham, SIAM J. Sci. Comput. 40 (2018).
+    Amestoy, Buttari, Higham, L'Excellent, Mary and Vieublé, SIAM J. Matrix Anal. Appl. 45 (2024).
 
     Examples
     --------
@@ -104,25 +122,30 @@ def refine(
     >>> result.converged, pl.measure.forward_error(A, result.x, b) < 1e-7
     (True, True)
     """
-    check_choice("solver", solver, ("lu",))
+    check_choice("solver", solver, ("lu", "gmres", "cholesky", "gmres-cholesky"))
+    if not solver.startswith("gmres") and (gmres, product) != (None, None):
+        raise ValueError(f"gmres and product are precisions of GMRES, but the solver is {solver!r}")
     if working is None and not isinstance(A, Array):
         raise TypeError("A is not an Array, so name the working arithmetic")
     working = arithmetic(A.arithmetic if working is None else working)
     factor, residual = (arithmetic(working if x is None else x) for x in (factor, residual))
+    gmres, product = arithmetic(gmres or working), arithmetic(product or residual)
     tol = 10 * working.u if tol is None else tol
     if not tol >= 0:
         raise ValueError(f"tol must not be negative or NaN, not {tol!r}")
     bits = math.ceil((working.t or 0) * math.log2(working.base))
     maxiter = max(50, bits) if maxiter is None else check_count("maxiter", maxiter)
 
-    A, b = _rounded(A, working, "A"), _rounded(b, working, "b")
+    A, b = rounded(A, working, "A"), rounded(b, working, "b")
     check_matrix(A, square=True)
     b = right_hand_side(A, b)
     if b.ndim != 1:
         raise ValueError(f"refinement takes one right-hand side, not an array of shape {b.shape}")
-    correction = _lu_corrector(_rounded(A, factor, "A"), working)
+    A_residual, b_residual = rounded(A, residual, "A"), rounded(b, residual, "b")
+    factors = factorize(A_residual, factor, solver.endswith("cholesky"), scale)
+    correct = factors.by_gmres(gmres, product) if solver.startswith("gmres") else None
     history, status = _iterate(
-        _rounded(A, residual, "A"), _rounded(b, residual, "b"), correction, maxiter
+        A_residual, b_residual, working, factors.by_substitution, correct, maxiter
     )
     if not history:
         return IterativeSolution(zeros_like(b), status, ())
@@ -134,31 +157,38 @@ def refine(
 
 
 def _iterate(
-    A: Array, b: Array, correction: Callable[[Array], Array], maxiter: int
+    A: Array,
+    b: Array,
+    working: Arithmetic,
+    substitute: Corrector,
+    improve: Corrector | None,
+    maxiter: int,
 ) -> tuple[list[IterationStep], Status]:
     """Run with A and b in the residual's arithmetic. `ok` means that it stopped by itself."""
     history: list[IterationStep] = []
 
-    def residual_of(x: Array) -> Array:
+    def residual_of(x: Array, inner_iterations: int) -> Array:
         r = b.copy()
         r.subtract_product(A, x.to(A.arithmetic))
         check(None)
-        history.append(IterationStep(x, as_real(from_ratio(*_size(r).as_integer_ratio()))))
+        size = as_real(from_ratio(*_size(r).as_integer_ratio()))
+        history.append(IterationStep(x, size, inner_iterations))
         return r
 
     try:
+        x = _first_solution(b, working, substitute, may_be_zero=improve is not None)
         with stop_on_overflow("refinement") as check:
-            x = correction(b)
-            r, previous = residual_of(x), None
+            r, previous = residual_of(x, 0), None
             for _ in range(maxiter):
-                d = correction(r)
+                d, inner_iterations = (improve or substitute)(r)
+                d = d.to(working)
                 check(None)
                 size = _size(d)
                 if previous is not None and size >= previous:
                     return history, Status.ok
                 x, previous = x + d, size
-                r = residual_of(x)
-                if size <= x.arithmetic.u * _size(x):
+                r = residual_of(x, inner_iterations)
+                if size <= working.u * _size(x):
                     return history, Status.ok
     except Breakdown as failure:
         if failure.status is not Status.overflow:
@@ -167,22 +197,17 @@ def _iterate(
     return history, Status.not_converged
 
 
-def _lu_corrector(A: Array, working: Arithmetic) -> Callable[[Array], Array]:
-    factors = lu(A)
-    # With ‖r‖ near the square root of ‖A‖, r and the correction share the room in the range.
-    target = leading_exponent(A) * math.log(A.arithmetic.base) / 2
-
-    def correction(r: Array) -> Array:
-        shift = int(target / math.log(r.arithmetic.base)) - leading_exponent(r)
-        d = factors.solve(_rounded(r.scalb(shift), A.arithmetic, "the residual"))
-        return d.to(r.arithmetic).scalb(-shift).to(working)
-
-    return correction
-
-
-def _rounded(values: Any, target: Arithmetic, name: str) -> Array:
-    with stop_on_overflow(f"rounding {name} to {target}"):
-        return array(values, target)
+def _first_solution(
+    b: Array, working: Arithmetic, substitute: Corrector, may_be_zero: bool
+) -> Array:
+    """GMRES has precisions of its own, so it can start from zero if this substitution overflows."""
+    try:
+        with stop_on_overflow("the first solution"):
+            return substitute(b)[0].to(working)
+    except Breakdown as failure:
+        if failure.status is Status.overflow and may_be_zero:
+            return zeros_like(b).to(working)
+        raise
 
 
 def _size(x: Array) -> Fraction:

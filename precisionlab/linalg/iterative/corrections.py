@@ -1,0 +1,147 @@
+"""Ways to solve for the correction d in Ad = r, from a factorization in low precision."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from precisionlab.arithmetics.arithmetic import Arithmetic
+from precisionlab.arrays import Array, array
+from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.scaling import leading_exponent
+from precisionlab.failures import Breakdown, Status
+from precisionlab.linalg.iterative.gmres import gmres_cycle
+from precisionlab.linalg.symmetric.cholesky import cholesky
+from precisionlab.linalg.systems.lu import lu
+
+# A format that reaches beyond this gains nothing from larger entries, and loses room for growth.
+_HIGHEST_TARGET = 2**16
+
+
+def rounded(values: Any, target: Arithmetic, name: str) -> Array:
+    with stop_on_overflow(f"rounding {name} to {target}"):
+        return array(values, target)
+
+
+@dataclass(frozen=True, eq=False)
+class ScaledFactors:
+    """Factors of S = β^rows · A · β^columns, where β is the base of S's arithmetic."""
+
+    S: Array
+    rows: NDArray[np.int64]
+    columns: NDArray[np.int64]
+    factors: Any
+
+    def unscaled(self, solve: Callable[[Array], Array], r: Array) -> Array:
+        """Return d with Ad ≈ r, given a solver for S. It never sees a tiny or huge residual."""
+        # With ‖r‖ near the square root of ‖S‖, r and the correction share the room in the range.
+        size = np.max(r.logb() + self.rows, initial=-math.inf)
+        shift = leading_exponent(self.S) // 2 - int(size) if math.isfinite(size) else 0
+        return solve(r.scalb(self.rows + shift)).to(r.arithmetic).scalb(self.columns - shift)
+
+    def by_substitution(self, r: Array) -> tuple[Array, int]:
+        def solve(r: Array) -> Array:
+            y: Array = self.factors.solve(rounded(r, self.factors.L.arithmetic, "the residual"))
+            return y
+
+        return self.unscaled(solve, r), 0
+
+    def by_gmres(
+        self, gmres: Arithmetic, product: Arithmetic
+    ) -> Callable[[Array], tuple[Array, int]]:
+        """Return a corrector that runs GMRES on the system preconditioned from the left."""
+        S = rounded(self.S, product, "A")
+        arrays = {name: x for name, x in vars(self.factors).items() if isinstance(x, Array)}
+        M = replace(self.factors, **{name: rounded(x, product, name) for name, x in arrays.items()})
+        rtol = Fraction(1, math.isqrt(math.ceil(1 / gmres.u))) if gmres.u else 0
+
+        def correct(r: Array) -> tuple[Array, int]:
+            products = 0
+
+            def solve(r: Array) -> Array:
+                nonlocal products
+                z = M.solve(r.to(product))
+                exponent = leading_exponent(z)
+                y, products = gmres_cycle(
+                    lambda v: M.solve(S @ v.to(product)).to(gmres),
+                    z.scalb(-exponent).to(gmres),
+                    rtol,
+                    len(S),
+                )
+                return y.to(product).scalb(exponent)
+
+            return self.unscaled(solve, r), products
+
+        return correct
+
+
+def factorize(A: Array, factor: Arithmetic, definite: bool, scale: bool) -> ScaledFactors:
+    """Factorize A, scaled into range if asked (Higham, Pranesh and Zounon, 2019)."""
+    rows = columns = np.zeros(len(A), np.int64)
+    levels = [0]
+    if scale:
+        rows, columns = _equilibrating_exponents(A, definite)
+        levels = _levels(A.arithmetic, factor)
+    for level in levels:
+        S = A.scalb(np.add.outer(rows + level, columns)) if scale else A
+        try:
+            factors = _shifted_cholesky(S, factor) if definite else lu(rounded(S, factor, "A"))
+        except Breakdown as failure:
+            if failure.status is not Status.overflow or level == levels[-1]:
+                raise
+        else:
+            break
+    return ScaledFactors(S, rows + level, columns, factors)
+
+
+def _equilibrating_exponents(
+    A: Array, symmetric: bool
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Bring each row and column's largest entry just under 1; or, symmetrically, the diagonal."""
+
+    def lowering(exponents: Any) -> NDArray[np.int64]:
+        return np.where(np.isfinite(exponents), -1 - exponents, 0).astype(np.int64)
+
+    exponents = A.logb()
+    if symmetric:
+        halves = lowering(exponents.diagonal()) // 2
+        return halves, halves
+    rows = lowering(exponents.max(axis=1, initial=-math.inf))
+    return rows, lowering((exponents + rows[:, None]).max(axis=0, initial=-math.inf))
+
+
+def _levels(holder: Arithmetic, factor: Arithmetic) -> list[int]:
+    """Exponents to try: up to a tenth of the largest number, then lower if growth needs room."""
+    target = min(
+        [
+            _HIGHEST_TARGET,
+            *(a.max / 10 for a in (holder, factor) if a.emax is not None and a.emax < 64 and a.max),
+        ]
+    )
+    top = 0
+    while holder.base ** (top + 1) <= target:
+        top += 1
+    return sorted({top, top // 2, 0}, reverse=True)
+
+
+def _shifted_cholesky(S: Array, factor: Arithmetic) -> Any:
+    """Rounding can destroy definiteness, so raise the diagonal (Higham and Pranesh, 2021)."""
+    G, diagonal = rounded(S, factor, "A"), np.diag_indices(len(S))
+    shift = 2 * factor.u_product
+    while True:
+        with stop_on_overflow("shifting the diagonal"):
+            G[diagonal] = (S[diagonal].to("exact") * (1 + shift)).to(factor)
+        try:
+            return cholesky(G)
+        except Breakdown as failure:
+            # Rounding A and factorizing it move its eigenvalues by less than this.
+            enough = min(len(S) ** 2 * factor.u_product, Fraction(1, 2))
+            if failure.status is not Status.not_positive_definite or shift >= enough:
+                raise
+        shift *= 2
