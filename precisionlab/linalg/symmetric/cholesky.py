@@ -31,7 +31,7 @@ class Cholesky:
         return x
 
 
-def cholesky(A: Array, *, method: str = "gaxpy", block_size: int = BLOCK_SIZE) -> Cholesky:
+def cholesky(A: Array, *, method: str = "gaxpy", block_size: int | None = None) -> Cholesky:
     """Factorize a symmetric or Hermitian positive definite matrix as LLᴴ.
 
     To first order the computed factor satisfies LLᴴ = A + E with |E| <= (n+1)·u·|L||Lᴴ|. All
@@ -46,7 +46,7 @@ def cholesky(A: Array, *, method: str = "gaxpy", block_size: int = BLOCK_SIZE) -
         "gaxpy" finds one column at a time from the earlier ones, and "block" one block column.
         "recursive" finds the first block column and goes on with its Schur complement.
     block_size
-        The width of a block column.
+        The width of a block column, 128 by default.
 
     Raises
     ------
@@ -64,7 +64,9 @@ def cholesky(A: Array, *, method: str = "gaxpy", block_size: int = BLOCK_SIZE) -
      [1 3]]
     """
     check_choice("method", method, _METHODS)
-    block_size = check_count("block_size", block_size, 1)
+    if method == "gaxpy" and block_size is not None:
+        raise ValueError("method 'gaxpy' has no blocks, so it takes no block_size")
+    block_size = BLOCK_SIZE if block_size is None else check_count("block_size", block_size, 1)
     A = hermitian_copy(A)
     with stop_on_overflow(f"Cholesky factorization in {A.arithmetic}") as check:
         _METHODS[method](A, block_size, check)
