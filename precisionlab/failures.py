@@ -21,6 +21,10 @@ class Status(StrEnum):
     not_converged = "not_converged"
 
 
+class NotFiniteError(ValueError):
+    """An infinity or NaN was given where only finite numbers make sense."""
+
+
 class Breakdown(LinAlgError):
     """A direct method could not finish.
 

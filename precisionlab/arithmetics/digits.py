@@ -33,6 +33,8 @@ def own_digits(x: Exact, format: Format) -> str:
     if format.base == 10:
         return _numeral(to_decimal(x, format.t), keep=format.t)
     low, high = 1, decimal_precision(format)
+    while high < 1000 and format.round(to_decimal(x, high), Rounding.NEAREST, 1.0)[0] != x:
+        high *= 2  # the low part of a double-double can lie far below its t digits
     while low < high:
         middle = (low + high) // 2
         identifies = format.round(to_decimal(x, middle), Rounding.NEAREST, 1.0)[0] == x

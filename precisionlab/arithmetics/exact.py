@@ -156,6 +156,10 @@ def is_finite(x: Exact) -> bool:
 
 def compare(x: Exact, y: Exact) -> float:
     """Return a number with the sign of x - y, or NaN if they are unordered."""
+    x, y = (
+        (from_float(x) if isinstance(x, float) else x),
+        (from_float(y) if isinstance(y, float) else y),
+    )
     if not (isinstance(x, Scaled) and isinstance(y, Scaled)) or signum(x) != signum(y):
         return 0.0 if signum(x) == signum(y) else signum(x) - signum(y)
     gap = x.log2_estimate() - y.log2_estimate()

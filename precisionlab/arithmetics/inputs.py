@@ -52,7 +52,9 @@ def _parse(text: str) -> tuple[Exact, ...]:
     numeral = text.strip().lower()
     if not numeral.strip("()").endswith("j"):
         return (parse_real(text),)
-    *real, imaginary = _IMAGINARY_SIGN.split(numeral.strip("()")[:-1].replace(" ", ""), maxsplit=1)
+    *real, imaginary = _IMAGINARY_SIGN.split(
+        re.sub(r" ?([+-]) ?", r"\1", numeral.strip("()")[:-1]), maxsplit=1
+    )
     try:
         return parse_real(real[0]) if real else 0.0, parse_real(imaginary)
     except ValueError:
@@ -95,6 +97,11 @@ def exact_parts(value: Any) -> tuple[Exact, ...]:
     if isinstance(value, complex | np.complexfloating | gmpy2.mpc):
         return exact_parts(value.real) + exact_parts(value.imag)
     if hasattr(value, "_mpf_"):
+        if callable(value):
+            raise TypeError(
+                f"{value!r} has no precision of its own: give value(prec=...), or +value within "
+                "mpmath.workprec"
+            )
         return (from_mpf(value),)
     if hasattr(value, "_mpc_"):
         return from_mpf(value.real), from_mpf(value.imag)

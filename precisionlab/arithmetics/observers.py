@@ -16,7 +16,14 @@ import numpy as np
 
 from precisionlab.arithmetics import digits
 from precisionlab.arithmetics.backends.reference import Backend, Data, Values, apply, as_exact
-from precisionlab.arithmetics.exact import Exact, is_finite, is_nan, to_fraction
+from precisionlab.arithmetics.exact import (
+    MAX_POWER_BITS,
+    Exact,
+    Scaled,
+    is_finite,
+    is_nan,
+    to_fraction,
+)
 from precisionlab.arithmetics.flags import DIVISION_BY_ZERO, INVALID, OVERFLOW, UNDERFLOW
 from precisionlab.arithmetics.formats.floating import FloatFormat
 from precisionlab.arithmetics.operations import Operation
@@ -128,7 +135,7 @@ def count_operations() -> AbstractContextManager[Counts]:
 
 @dataclass(frozen=True)
 class Step:
-    """One rounding. Values are Fractions, or floats for infinities and NaN.
+    """One rounding. Values are Fractions, or floats for infinities, NaN and absurd exponents.
 
     An irrational `exact` is given to 256 more digits than the arithmetic has.
     """
@@ -198,8 +205,13 @@ def _step(batch: Batch, i: int) -> Step:
         text += f" -> {digits.own_digits(rounded, rule.format)}"
     if events:
         text += f"  ({', '.join(events)})"
-    values = tuple(map(to_fraction, operands))
-    return Step(name, values, to_fraction(exact), to_fraction(rounded), events, text)
+    values = tuple(map(_plain, operands))
+    return Step(name, values, _plain(exact), _plain(rounded), events, text)
+
+
+def _plain(x: Exact) -> Fraction | float:
+    too_long = isinstance(x, Scaled) and abs(x.log2_estimate()) > MAX_POWER_BITS / 2
+    return float(x) if too_long else to_fraction(x)
 
 
 def _true_value(rule: Rule, operation: Operation, operands: Sequence[Exact]) -> Exact:

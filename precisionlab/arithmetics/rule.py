@@ -119,7 +119,7 @@ class Rule:
     def _largest(self, negative: bool) -> Scaled:
         largest = self.format.largest
         if largest is None:
-            raise ValueError("exact arithmetic has no infinity")
+            raise ValueError("an infinite value has no place in exact arithmetic")
         return -largest if negative else largest
 
     def _sum(self, x: Exact, y: Exact, digits: int | None) -> Exact:

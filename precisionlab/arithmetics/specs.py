@@ -18,6 +18,7 @@ from precisionlab.arithmetics.stream import MAX_RANDOM_BITS
 from precisionlab.arithmetics.tensor_cores import UNITS
 
 MAX_DIGITS = 100_000
+MAX_SIGNIFICAND_BITS = 500_000
 MAX_BASE = 2**32
 MAX_EXPONENT = 999_999_999
 ROUNDINGS = {rounding.label: rounding for rounding in Rounding}
@@ -74,6 +75,8 @@ def _float(options: Options) -> tuple[str, Format]:
         emin=options.integer("emin", -MAX_EXPONENT, MAX_EXPONENT, default=-999),
         emax=options.integer("emax", -MAX_EXPONENT, MAX_EXPONENT, default=999),
     )
+    if format.t * math.log2(format.base) > MAX_SIGNIFICAND_BITS:
+        raise ValueError(f"base^t must be at most 2^{MAX_SIGNIFICAND_BITS:,}")
     if format.emin > format.emax:
         raise ValueError(f"emin = {format.emin} is above emax = {format.emax}")
     keys = {"base": 2, "t": None, "emin": -999, "emax": 999}

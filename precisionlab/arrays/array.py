@@ -85,7 +85,17 @@ class Array(Storage):
     def __pow__(self, exponent: Any) -> Array:
         if isinstance(exponent, int | np.integer):
             return self._map(lambda k, z: elementwise.integer_power(k, z, int(exponent)))
+        if isinstance(exponent, np.ndarray | list | range) and _are_integers(exponent):
+            return self._integer_powers(np.asarray(exponent))
         return self._power(exponent)
+
+    def _integer_powers(self, exponents: NDArray[np.int64]) -> Array:
+        shape = np.broadcast_shapes(self.shape, exponents.shape)
+        result = self._rearranged(lambda part: np.broadcast_to(part, shape).copy())
+        for n in np.unique(exponents):
+            chosen = np.broadcast_to(exponents == n, shape)
+            result[chosen] = result[chosen] ** n
+        return result
 
     def __ipow__(self, exponent: Any) -> Array:
         return self._updated(self**exponent)
@@ -263,6 +273,9 @@ class Array(Storage):
     def __int__(self) -> int:
         return int(to_fraction(self._scalar()))
 
+    def __round__(self) -> int:
+        return round(to_fraction(self._scalar()))
+
     def __complex__(self) -> complex:
         return complex(float(self.real), float(self.imag))
 
@@ -280,11 +293,12 @@ class Array(Storage):
     def __format__(self, spec: str) -> str:
         if not spec:
             return str(self)
-        return (
-            format(complex(self), spec)
-            if self.is_complex
-            else exports.formatted(self._scalar(), spec)
-        )
+        if not self.is_complex:
+            return exports.formatted(self._scalar(), spec)
+        if self == complex(self):
+            return format(complex(self), spec)
+        imaginary = format(self.imag, spec).strip()
+        return f"{self.real:{spec}}{'' if imaginary[0] in '+-' else '+'}{imaginary}j"
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Plain values, so that a pickle does not depend on any back end's storage.
@@ -322,6 +336,12 @@ _NUMPY_METHODS = frozenset(
         "var",
     ]
 )
+
+
+def _are_integers(values: Any) -> bool:
+    if isinstance(values, np.ndarray):
+        return values.dtype.kind in "iu"
+    return all(type(value) is int for value in values)
 
 
 def _restore(owner: Arithmetic, parts: list[Values]) -> Array:

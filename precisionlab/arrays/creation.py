@@ -15,7 +15,7 @@ from precisionlab.arrays.values import exact_values
 
 
 def _is_complex(dtype: Any) -> bool:
-    if dtype not in (None, float, complex):
+    if dtype not in (None, float, complex, np.float64, np.complex128):
         raise TypeError(f"dtype only chooses between float and complex here, not {dtype!r}")
     return dtype is not None and np.dtype(dtype).kind == "c"
 

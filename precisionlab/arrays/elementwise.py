@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from precisionlab.arithmetics.backends.reference import Data
-from precisionlab.arithmetics.exact import from_ratio
+from precisionlab.arithmetics.exact import MAX_POWER_BITS, from_ratio
 from precisionlab.arithmetics.kernels import Kernels, broadcast
 from precisionlab.arithmetics.operations import Operation
 
@@ -57,7 +57,7 @@ def divide(k: Kernels, z: Parts, w: Parts) -> Parts:
     if len(w) == 1:
         return tuple([k.divide(x, w[0]) for x in z])
     a, b, c, d = broadcast(*as_complex(k, z), *w)
-    z_shift, w_shift = _safe_shift(k, (a, b), 1), _safe_shift(k, (c, d), 1)
+    z_shift, w_shift = _safe_shift(k, (a, b)), _safe_shift(k, (c, d))
     (a, b), (c, d) = _shifted(k, (a, b), z_shift), _shifted(k, (c, d), w_shift)
 
     # Where |d| > |c|, multiply both by -i, so that the ratio below is at most 1.
@@ -93,7 +93,7 @@ def sqrt(k: Kernels, z: Parts) -> Parts:
     if len(z) == 1:
         return (k.operate(Operation.SQRT, z[0]),)
     backend = k.backend
-    shift = _safe_shift(k, z, 2)
+    shift = _safe_shift(k, z)
     shift += shift % 2
     a, b = _shifted(k, z, shift)
     total = k.add(backend.absolute(a), k.operate(Operation.HYPOT, a, b))
@@ -116,7 +116,7 @@ def exp(k: Kernels, z: Parts) -> Parts:
 def log(k: Kernels, z: Parts) -> Parts:
     if len(z) == 1:
         return (k.operate(Operation.LOG, z[0]),)
-    shift = _safe_shift(k, z, 1)
+    shift = _safe_shift(k, z)
     (real,) = log(k, absolute(k, _shifted(k, z, shift)))
     if shift.any():  # the modulus itself would have left the range
         (log_base,) = log(k, (k.convert(np.array(float(k.spec.rule.format.base))),))
@@ -163,6 +163,8 @@ def integer_power(k: Kernels, z: Parts, n: int) -> Parts:
     if n <= 0:
         one = k.convert(np.ones(z[0].shape))
         return as_complex(k, (one,)) if n == 0 else divide(k, (one,), integer_power(k, z, -n))
+    if k.spec.rule.format.t is None and n > MAX_POWER_BITS:
+        raise ValueError(f"an exact power with exponent {n} is too large to write out")
     result = tuple(x.copy() for x in z)
     for bit in bin(n)[3:]:
         result = multiply(k, result, result)
@@ -176,14 +178,14 @@ def _less(x: Data, y: Data) -> NDArray[np.bool_]:
         return np.asarray(x < y)
 
 
-def _safe_shift(k: Kernels, z: Parts, headroom: int) -> NDArray[np.int64]:
+def _safe_shift(k: Kernels, z: Parts) -> NDArray[np.int64]:
     """Return powers of the base that lift tiny entries to 1 and lower those near overflow."""
     limits = k.spec.rule.format.exponent_range
-    if limits is None:
+    if limits is None or not k.spec.rule.format.scales_exactly:
         return np.zeros(z[0].shape, np.int64)
     emin, emax = limits
     e = np.maximum(k.backend.logb(z[0]), k.backend.logb(z[1]))
-    shift = np.where(e > emax - headroom, -headroom, np.where(e < min(emin // 2, 0), -e, 0))
+    shift = np.where(e > emax - 2, -2, np.where(e < min(emin // 2, 0), -e, 0))
     return np.where(np.isfinite(e), shift, 0).astype(np.int64)
 
 

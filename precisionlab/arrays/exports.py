@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from decimal import Decimal
+from decimal import ROUND_HALF_EVEN, Decimal, localcontext
 from typing import Any
 
 import gmpy2
@@ -114,4 +114,6 @@ def formatted(x: Exact, spec: str) -> str:
         text = digits.all_digits(digits.to_decimal(x, 1000, Rounding.ODD))
     if "." not in spec and spec[-1] in "eEfFgG":
         spec = f"{spec[:-1]}.6{spec[-1]}"  # a float's default, which Decimal lacks
-    return re.sub(r"(?<=[eE][+-])(\d)(?!\d)", r"0\1", format(Decimal(text), spec))
+    with localcontext(rounding=ROUND_HALF_EVEN):  # not the caller's rounding
+        written = format(Decimal(text), spec)
+    return re.sub(r"(?<=[eE][+-])(\d)(?!\d)", r"0\1", written)

@@ -140,9 +140,11 @@ def _diff(x: Array, n: int = 1, axis: int = -1) -> Array:
     return x
 
 
-def _clip(x: Any, low: Any = None, high: Any = None) -> Any:
-    x = x if low is None else np.maximum(x, low)
-    return x if high is None else np.minimum(x, high)
+def _clip(x: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
+    for bounded, bounds in ((np.maximum, (a_min, min)), (np.minimum, (a_max, max))):
+        for bound in bounds:
+            x = x if bound is None else bounded(x, bound)
+    return x
 
 
 def _polyval(coefficients: Any, point: Any) -> Array:
@@ -161,7 +163,7 @@ def _isclose(a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8) -> Any:
     """A comparison, so it runs in enough precision for the operands rather than in theirs."""
     owner = first_array(a, b).arithmetic
     bits = 2 * (owner.t or 1000) * (owner.base - 1).bit_length() + 128
-    x, y = (array(z, f"mp:bits={min(bits, 300_000)}") for z in (a, b))
+    x, y, rtol, atol = (array(z, f"mp:bits={min(bits, 300_000)}") for z in (a, b, rtol, atol))
     return (x == y) | ((abs(x - y) <= atol + rtol * abs(y)) & np.isfinite(y))
 
 
@@ -201,7 +203,8 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.array_equal: _array_equal,
     np.isclose: _isclose,
     np.allclose: lambda *args, **kwargs: bool(np.all(_isclose(*args, **kwargs))),
-    **{getattr(np.linalg, name): _linalg(name) for name in ("norm", "solve", "inv", "det")},
+    np.linalg.solve: lambda A, b: _linalg("solve")(*_operands(A, b)),
+    **{getattr(np.linalg, name): _linalg(name) for name in ("norm", "inv", "det")},
 }
 
 

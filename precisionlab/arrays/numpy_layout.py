@@ -10,11 +10,13 @@ import numpy as np
 from precisionlab.arrays import creation, elementwise
 from precisionlab.arrays.array import Array
 from precisionlab.arrays.creation import first_array, like
-from precisionlab.arrays.numpy_ufuncs import where
+from precisionlab.arrays.numpy_ufuncs import unsupported, where
 
 
 def _rearranging(function: Callable[..., Any]) -> Callable[..., Array]:
     def call(x: Array, *args: Any, **kwargs: Any) -> Array:
+        if kwargs.get("out") is not None or (function is np.take and len(args) > 2):
+            raise unsupported(f"numpy.{function.__name__} with out")
         return x._rearranged(lambda part: function(part, *args, **kwargs))
 
     return call
@@ -141,13 +143,22 @@ def create_like(owner: Array, function: Any, args: Any, kwargs: dict[str, Any]) 
     """Serve np.zeros(n, like=x) and its kin."""
     dtype = kwargs.pop("dtype", None)
     if function in (np.array, np.asarray):
-        (values,) = args
-        return creation.array(values, owner.arithmetic, dtype=dtype)
+        return creation.array(args[0], owner.arithmetic, dtype=args[1] if args[1:] else dtype)
+    if function is np.arange:
+        return creation.array(_exact_range(*args, **kwargs), owner.arithmetic, dtype=dtype)
     if function is np.full:
         shape, value = args if len(args) == 2 else (*args, kwargs["fill_value"])
         return np.broadcast_to(creation.array(value, owner.arithmetic, dtype=dtype), shape).copy()  # type: ignore[return-value]
     pattern = (np.zeros if function is np.empty else function)(*args, **kwargs)
     return creation.array(pattern, owner.arithmetic, dtype=dtype)
+
+
+def _exact_range(start: Any, stop: Any = None, step: Any = 1) -> list[Any]:
+    """As many terms as NumPy gives, but start + k·step with no rounding."""
+    start, stop = (0, start) if stop is None else (start, stop)
+    first, difference = creation.array([start, step], "exact").to_fractions()
+    count = len(np.arange(float(start), float(stop), float(step)))
+    return [first + k * difference for k in range(count)]
 
 
 CREATORS = (

@@ -74,7 +74,23 @@ def _sign(x: Array) -> Array:
 
 
 def _signbit(x: Array) -> Any:
-    return np.signbit(x.arithmetic._kernels.backend.signum(real_data(x)))
+    """A NaN has no sign here, since processors and back ends differ on it."""
+    signs = x.arithmetic._kernels.backend.signum(real_data(x))
+    return np.signbit(signs) & ~np.isnan(signs)
+
+
+def _extremum(keeps: np.ufunc) -> Callable[[Any, Any], Array]:
+    """Compare exactly, and round in only those plain numbers that are chosen."""
+
+    def choose(x: Any, y: Any) -> Array:
+        owner, first = first_array(x, y), keeps(x, y) | np.not_equal(x, x)
+        x, y = (
+            z if isinstance(z, Array) else np.where(used, np.array(z, object), 0)
+            for z, used in ((x, first), (y, ~first))
+        )
+        return where(first, like(owner, x), like(owner, y))
+
+    return choose
 
 
 def _ldexp(x: Array, exponent: Any) -> Array:
@@ -113,8 +129,6 @@ _ON_OPERANDS: dict[np.ufunc, Callable[..., Any]] = {
     np.sign: _sign,
     np.signbit: _signbit,
     np.copysign: lambda x, y: where(_signbit(x) != _signbit(y), -x, x),
-    np.maximum: lambda x, y: where((x >= y) | (x != x), x, y),
-    np.minimum: lambda x, y: where((x <= y) | (x != x), x, y),
     np.isnan: lambda x: np.isnan(signums(x)).any(axis=0),
     np.isinf: lambda x: np.isinf(signums(x)).any(axis=0),
     np.isfinite: lambda x: np.isfinite(signums(x)).all(axis=0),
@@ -125,6 +139,11 @@ _ON_FIRST_OPERAND: dict[np.ufunc, Callable[[Array, Any], Any]] = {
     np.power: operator.pow,
     np.ldexp: _ldexp,
     np.nextafter: Array.nextafter,
+}
+
+_EXTREMA: dict[np.ufunc, Callable[[Any, Any], Array]] = {
+    np.maximum: _extremum(np.greater_equal),
+    np.minimum: _extremum(np.less_equal),
 }
 
 _COMPARISONS: dict[np.ufunc, tuple[str, str]] = {
@@ -169,7 +188,7 @@ def call_ufunc(
     else:
         owner = first_array(*inputs, out)
         if method == "outer":
-            x, y = (like(owner, operand) for operand in inputs)
+            x, y = (z if isinstance(z, Array) else np.asarray(z) for z in inputs)
             inputs = x.reshape(x.shape + (1,) * y.ndim), y
         result = _call(ufunc, owner, inputs)
     if out is None:
@@ -183,6 +202,8 @@ def _call(ufunc: np.ufunc, owner: Array, inputs: tuple[Any, ...]) -> Any:
         return _ON_OPERANDS[ufunc](*(like(owner, x) for x in inputs))
     if ufunc in _ON_FIRST_OPERAND:
         return _ON_FIRST_OPERAND[ufunc](like(owner, inputs[0]), inputs[1])
+    if ufunc in _EXTREMA:
+        return _EXTREMA[ufunc](*inputs)
     if ufunc in _COMPARISONS:
         forward, reflected = _COMPARISONS[ufunc]
         x, y = inputs

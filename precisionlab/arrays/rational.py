@@ -13,12 +13,9 @@ from numpy.typing import NDArray
 from precisionlab.arithmetics.backends.reference import Values, apply
 from precisionlab.arithmetics.exact import Scaled, power
 from precisionlab.arrays.values import exact_values
+from precisionlab.failures import NotFiniteError
 
 Integers: TypeAlias = NDArray[np.object_]
-
-
-class NotFiniteError(ValueError):
-    pass
 
 
 def _from_floats(x: NDArray[np.float64]) -> tuple[Integers, Fraction]:

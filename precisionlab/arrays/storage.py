@@ -19,6 +19,11 @@ class Storage:
     __slots__ = ("_arithmetic", "_parts")
 
     def __init__(self, arithmetic: Arithmetic, parts: Parts):
+        if len(parts) == 2 and parts[0].strides != parts[1].strides:
+            parts = (
+                parts[0].copy(),
+                parts[1].copy(),
+            )  # or a reshape could view one and copy the other
         self._arithmetic = arithmetic
         self._parts = parts
 
@@ -139,6 +144,14 @@ class Storage:
 
     def diagonal(self, offset: int = 0) -> Self:
         return self._rearranged(lambda part: part.diagonal(offset))
+
+    def tolist(self) -> Any:
+        """Return nested lists of scalars, which stay in the arithmetic."""
+        return [item.tolist() for item in self] if self.ndim else self.copy()
+
+    def item(self) -> Self:
+        """Return the only entry as a scalar, which stays in the arithmetic."""
+        return self.reshape(()).copy()
 
     def fill(self, value: Any) -> None:
         self[...] = value

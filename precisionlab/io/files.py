@@ -37,11 +37,12 @@ def read_matrix(
     if sparse:
         raise ValueError("there is no sparse matrix type; read the file with sparse=False")
     owner = make_arithmetic(arithmetic)
+    lines = read_lines(Path(path))
     try:
-        header, entries = matrix_market.parse(read_lines(Path(path)))
+        header, entries = matrix_market.parse(lines)
         m, n = header.shape
         if max(m * n, m, n) > MAX_DENSE_ENTRIES:
-            raise ValueError(
+            raise MatrixFileError(
                 f"a dense {m}×{n} matrix is over the limit of {MAX_DENSE_ENTRIES:,} entries"
             )
         A = zeros((m, n), owner, dtype=complex if header.field == "complex" else float)
@@ -51,7 +52,10 @@ def read_matrix(
             )
             A[tuple(np.array(list(entries)).T)] = round_values(parts, owner)
     except ValueError as error:
-        line = getattr(error, "line", None)
+        if isinstance(error, MatrixFileError):
+            line = error.line
+        else:  # the arithmetic refused an entry
+            line = matrix_market.first_line_refused(lines, owner._spec.rule.round)
         raise MatrixFileError(f"{path}{f', line {line}' if line else ''}: {error}", line) from None
     return A
 

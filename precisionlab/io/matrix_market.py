@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -61,6 +61,18 @@ def parse(lines: list[str]) -> tuple[Header, Entries]:
             (j, i): _mirrored(x, header.symmetry) for (i, j), x in entries.items() if i != j
         }
     return header, entries
+
+
+def first_line_refused(lines: list[str], accept: Callable[[Exact], object]) -> int | None:
+    """Return the number of the first line of a well-formed file with a value that raises."""
+    for number, line in enumerate(lines, 1):
+        if not line.lstrip().startswith("%"):
+            try:
+                for word in line.split():
+                    accept(parse_real(word))
+            except ValueError:
+                return number
+    return None
 
 
 def _header(banner: Line, sizes: Line | None) -> Header:

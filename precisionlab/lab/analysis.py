@@ -127,7 +127,7 @@ def errors_by_arithmetic(table: pd.DataFrame) -> Figure:
     for place, row in enumerate(table.to_dict("records")):
         color = arithmetic_style(row["arithmetic"])["color"]
         for column, marker in shapes.items():
-            if row[column] > 0:
+            if pd.notna(row[column]) and row[column] > 0:
                 fill = "none" if column == "backward_error" else color
                 size = 24 if column == "u" else 8
                 axes.plot(place, _log10(row[column]), marker, color=color, mfc=fill, ms=size)

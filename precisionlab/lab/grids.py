@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import itertools
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
@@ -41,10 +41,19 @@ def points(grid: Grid) -> list[Point]:
     """Return each product's points, last axis fastest, less those that an earlier product has."""
     found: list[Point] = []
     for axes in normalized(grid):
-        earlier = set(map(_coordinates, found))
+        earlier = set(map(_identity, found))
         product = (dict(zip(axes, xs, strict=True)) for xs in itertools.product(*axes.values()))
-        found += [point for point in product if not earlier or _coordinates(point) not in earlier]
+        found += [point for point in product if not earlier or _identity(point) not in earlier]
     return found
+
+
+def _identity(point: Point) -> frozenset[tuple[str, Any]]:
+    def key(value: Any) -> Any:
+        if isinstance(value, Arithmetic):
+            return str(value)
+        return value if isinstance(value, Hashable) else id(value)
+
+    return frozenset((name, key(value)) for name, value in point.items())
 
 
 def label(value: Any) -> Any:

@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 
 from precisionlab.arithmetics.flags import watch_overflow
+from precisionlab.arithmetics.real_results import as_real
+from precisionlab.arithmetics.specs import CUSTOM_FORMATS
 from precisionlab.arrays import Array
-from precisionlab.failures import Breakdown, Status
+from precisionlab.failures import Breakdown, NotFiniteError, Status
 from precisionlab.lab import grids
 from precisionlab.lab.grids import Grid, Point
 from precisionlab.options import check_count
@@ -57,7 +59,9 @@ def sweep(
         min(check_count("jobs", jobs, least=1), len(points)), return_as="generator"
     )
     rows: list[dict[str, Any]] = []
-    for done, found in enumerate(workers(joblib.delayed(_rows)(trial, p) for p in points), 1):
+    for done, found in enumerate(
+        workers(joblib.delayed(_rows)(trial, p, CUSTOM_FORMATS) for p in points), 1
+    ):
         rows += found
         if progress:
             progress(done, len(points))
@@ -66,7 +70,8 @@ def sweep(
     return pd.DataFrame({name: _column([row.get(name) for row in rows]) for name in names})
 
 
-def _rows(trial: Trial, point: Point) -> list[dict[str, Any]]:
+def _rows(trial: Trial, point: Point, formats: dict[str, Any]) -> list[dict[str, Any]]:
+    CUSTOM_FORMATS.update(formats)  # a worker has not run the script that defined them
     coordinates = {name: grids.label(value) for name, value in point.items()}
     with watch_overflow() as watch:
         try:
@@ -74,7 +79,7 @@ def _rows(trial: Trial, point: Point) -> list[dict[str, Any]]:
         except Breakdown as failure:
             result = {"status": Status.overflow if watch.overflow else failure.status}
         except Exception as error:
-            if not (watch.overflow and isinstance(error, ValueError)):
+            if not (watch.overflow and isinstance(error, NotFiniteError)):
                 error.add_note(f"in the trial at {coordinates}")
                 raise
             result = {}  # a solver refused the infinity that an overflow left
@@ -98,7 +103,7 @@ def _rows(trial: Trial, point: Point) -> list[dict[str, Any]]:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, Array):
-        return complex(value) if value.is_complex else float(value)
+        return complex(value) if value.is_complex else as_real(value._scalar())
     if isinstance(value, np.generic):
         return value.item()
     return str(value) if isinstance(value, Status) else value

@@ -8,7 +8,7 @@ from typing import Any
 
 from precisionlab.arithmetics.flags import watch_overflow
 from precisionlab.arrays import Array, all_finite, array, like
-from precisionlab.failures import Breakdown, Status
+from precisionlab.failures import Breakdown, NotFiniteError, Status
 
 
 def check_array(x: object) -> None:
@@ -20,7 +20,7 @@ def check_array(x: object) -> None:
 
 def check_finite(name: str, x: Array) -> None:
     if not all_finite(x):
-        raise ValueError(f"{name} has an infinite or NaN entry in {x.arithmetic}")
+        raise NotFiniteError(f"{name} has an infinite or NaN entry in {x.arithmetic}")
 
 
 def check_matrix(A: Any, *, square: bool = False) -> None:

@@ -1,4 +1,4 @@
-"""The textbook's error bounds, to set beside the measures.
+"""The textbook's error bounds for real data, to set beside the measures.
 
 They hold to first order in u, and only while nothing underflows or overflows.
 """

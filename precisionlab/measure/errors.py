@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from precisionlab.arithmetics.real_results import Real
-from precisionlab.arrays.rational import NotFiniteError, RationalMatrix, normwise_backward_error
-from precisionlab.failures import Breakdown, Status
+from precisionlab.arrays.rational import RationalMatrix, normwise_backward_error
+from precisionlab.failures import Breakdown, NotFiniteError, Status
 from precisionlab.measure.certified import CertifiedSolver
 from precisionlab.measure.eight_digits import settled
 from precisionlab.options import check_choice
@@ -96,7 +96,7 @@ def product_error(A: Any, B: Any, C: Any, kind: str = "normwise") -> Real:
     """Return the error of C as the product AB.
 
     "normwise" is ‖C - AB‖ / (‖A‖‖B‖) in the ∞-norm, and "componentwise" is max |C - AB| / (|A||B|).
-    `product_bound` bounds both for the conventional product. A vector A is a row.
+    `product_bound` bounds both for the conventional product of real matrices. A vector A is a row.
 
     References
     ----------

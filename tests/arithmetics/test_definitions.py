@@ -166,22 +166,18 @@ def test_guard_digits():
 
 def test_keys_for_accumulated_products():
     rng = np.random.default_rng(1)
-    c, x, y = (rng.normal(size=n).astype(np.float16) for n in (1, 200, 200))
-
-    def accumulated(spec):
-        total = pl.array(c[0], spec)
-        total.subtract_product(x, y)
-        return total
-
-    single, fused = np.float32(c[0]), c[0]
-    for a, b in zip(x, y, strict=True):
-        single -= np.float32(a) * np.float32(b)
-        fused = np.float16(float(fused) - float(a) * float(b))  # exact in binary64 here
-    assert accumulated("fp16:accumulate=fp32") == np.float16(single)
-    assert accumulated("fp16:fma=on") == fused
-    assert (
-        len({float(accumulated(f"fp16{key}")) for key in ("", ":fma=on", ":accumulate=fp32")}) == 3
-    )
+    c, A, y = (rng.normal(size=shape).astype(np.float16) for shape in (40, (40, 50), 50))
+    plain, single, fused = c, c.astype(np.float32), c
+    for a, b in zip(A.T, y, strict=True):
+        plain = plain - a * b
+        single = single - a.astype(np.float32) * b
+        fused = (fused - a.astype(float) * b).astype(np.float16)  # exact in binary64 here
+    expected = {"": plain, ":accumulate=fp32": single.astype(np.float16), ":fma=on": fused}
+    assert len({x.tobytes() for x in expected.values()}) == 3
+    for key, values in expected.items():
+        total = pl.array(c, f"fp16{key}")
+        total.subtract_product(A, y)
+        assert (total == values).all()
     # A narrower accumulator rounds the product, not its factors.
     assert pl.array([1.125], "fp16:accumulate=e5m2") @ [1.125] == 1.25
 

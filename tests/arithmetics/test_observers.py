@@ -64,3 +64,10 @@ def test_watches_nest_and_belong_to_their_thread():
             pl.array(1e9, "fp16:saturate=on")
     assert outer.overflow
     assert inner.overflow
+
+
+def test_a_trace_survives_absurd_exponents():
+    with pl.trace() as trace:
+        assert pl.array(0.5) ** 10**7 == 0
+        assert pl.array("1e999999999", "fp16") == np.inf
+    assert [step.events for step in trace.steps] == [("underflow",), ("overflow",)]

@@ -176,3 +176,32 @@ def test_pandas_data():
     assert fractions_of(A) == [[2**60 + 1, 0.5], [3, 0.25]]
     pd.testing.assert_series_equal(A.to_pandas(columns=frame.columns).x, frame.x)
     assert isinstance(frame.x * pl.ones(2, "fp16"), pl.Array)
+
+
+def test_format_specs_apply_to_the_exact_value():
+    assert f"{pl.array(1, 'mp') + '1e-30':.31f}" == "1." + "0" * 29 + "10"
+    assert f"{pl.array(1e-5):#.3g}" == f"{1e-5:#.3g}"
+    assert f"{pl.array('1e-400-2j', 'mp'):.1e}" == "1.0e-400-2.0e+00j"
+    x = pl.array(1, "dd") + 2.0**-200
+    assert pl.array(str(x), "dd") == x
+
+
+def test_exponents_and_bounds_are_not_rounded_in():
+    assert (pl.array(-1, "bf16") ** np.array([257, 258]) == [-1, 1]).all()
+    with pl.watch_overflow() as watch:
+        assert (np.clip(pl.array([1, 2], "e4m3"), -1e9, np.inf) == [1, 2]).all()
+    assert not watch.overflow
+    assert not np.equal.outer(pl.ones(1, "fp16"), [1.0001]).any()
+
+
+def test_binary64_does_not_leak_in():
+    x = pl.ones(1, "mp:bits=100")
+    assert np.arange(0, 1, 0.1, like=x)[3] == 3 * Fraction(0.1)
+    with pytest.raises(TypeError, match="precision"):
+        x * mpmath.pi
+
+
+@pytest.mark.parametrize("spec", SPECS)
+def test_nan_has_no_sign(spec):
+    nan = pl.zeros(2, spec) / 0
+    assert (np.copysign(1, np.stack([nan, -nan])) == 1).all()

@@ -88,3 +88,14 @@ def test_real_and_complex_do_not_mix_silently():
             misuse()
     z.imag[0] = 2
     assert z.to_numpy().tolist() == [1 + 2j, 1]
+
+
+def test_the_two_parts_always_share_a_layout():
+    H = pl.array([[1 + 2j, 3 + 4j], [5 + 6j, 7 + 8j]], "fp32").T.conj()
+    H.reshape(-1)[1] = 9 + 9j
+    assert H.ravel("K").to_numpy().tolist() == [1 - 2j, 9 + 9j, 3 - 4j, 7 - 8j]
+
+
+def test_division_in_formats_with_little_room():
+    assert pl.array(240 + 240j, "e4m3") / (1 + 1j) == 240
+    assert pl.array(0.25 + 0j, "fixed:integer=0:fraction=15") / (0.5 + 0j) == 0.5

@@ -20,10 +20,13 @@ np.tril(A, -1)
 np.triu(A[:2], 1); np.diag(x, 1); np.diag(A); np.flip(A, 0); np.roll(x, 1); A.T.ravel()
 np.max(A, axis=1); A.min(); np.argmax(abs(A)); A.argmin(axis=0); np.sort(A); np.argsort(x)
 np.maximum(x, 1); np.clip(A, -1, 2); np.sign(x); np.copysign(2, x); np.floor(x / 2); np.rint(x / 2)
-x**2; x**3; 2**x; np.square(x); np.hypot(3 * x, 4 * x); np.sqrt(x * x); np.count_nonzero(A)
+np.linalg.solve(np.eye(4), x); np.clip(x, a_min=0, a_max=2); np.arange(0.5, 3, like=x)
+x ** np.arange(4); x**2; x**3
+2**x; np.square(x); np.hypot(3 * x, 4 * x); np.sqrt(x * x); np.count_nonzero(A)
 np.isfinite(x); np.any(A, axis=0); np.allclose(x, x); np.isclose(x, 3); np.array_equal(A, A.T)
 np.linalg.norm(A, 1); np.linalg.norm(A, np.inf); np.linalg.norm(A, 1, axis=0); np.linalg.norm(x[:2])
-np.linalg.solve(np.diag(2**x), x); np.linalg.inv(np.diag(2**x)); np.linalg.det(np.diag(2**x)[::-1])
+np.linalg.solve(np.diag(2**x), x); np.linalg.inv(np.diag(2**x))
+np.linalg.det(np.diag(x**0)[[1, 0, 2, 3]])
 """
 
 

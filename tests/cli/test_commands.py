@@ -116,6 +116,11 @@ def test_errors_include_the_cost_of_storing_the_file():
 
 
 def test_failures_are_rows():
+    pl.io.write_matrix("B.mtx", pl.array([["1e6", 3], [1, "0.7"]], "exact"))
+    assert analyze("B.mtx", "-a", "fp16", "-a", "mp:bits=1100").status.tolist() == [
+        "overflow",
+        "ok",
+    ]
     pl.io.write_matrix("W.mtx", pl.gallery.wilkinson_growth(20))
     assert analyze("W.mtx", "-a", "fp16:rounding=zero", "-a", "fp32").status.tolist() == [
         "overflow",

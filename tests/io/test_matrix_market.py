@@ -70,7 +70,8 @@ def test_text_is_rounded_once(read):
         ("coordinate real general", "", "ends before"),
         ("coordinate quaternion general", "1 1 0", "line 1: the field"),
         ("coordinate real general", "999999999 999999999 0", "over the limit"),
-        ("array real general", "1 1;1e999999999", "too large"),
+        ("array real general", "1 1;1e999999999", "line 4: .* too large"),
+        ("array real general", "1 2;1;inf", "line 5: .* infinite"),
     ],
 )
 def test_malformed_files_name_the_line_and_cause(read, kind, body, message):

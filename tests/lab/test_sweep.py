@@ -62,3 +62,20 @@ def test_text_stays_text_in_a_spreadsheet():
 def test_misuse(trial, grid, message):
     with pytest.raises((TypeError, ValueError), match=message):
         sweep(trial, grid)
+
+
+def test_nothing_is_lost_or_hidden():
+    tiny = sweep(lambda n: {"x": pl.array("1e-400", "mp")}, {"n": [1]})
+    assert csv_bytes(tiny).decode().endswith("1,ok,1e-400\n")
+    assert sweep(lambda f: {"y": f()}, [{"f": [lambda: 1]}, {"f": [lambda: 2]}]).y.tolist() == [
+        1,
+        2,
+    ]
+    with pytest.raises(ValueError, match="pivoting"):
+        sweep(lambda n: pl.linalg.lu(pl.array([[n]], "fp16:saturate=on"), "typo"), {"n": [1e9]})
+
+
+def test_workers_know_the_arithmetics_that_users_define():
+    pl.define_arithmetic("whole", round, t=1)
+    table = sweep(lambda n: {"third": pl.array(n, "whole") / 3}, {"n": [4, 5]}, jobs=2)
+    assert table.third.tolist() == [1, 2]

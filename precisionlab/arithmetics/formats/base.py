@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from precisionlab.arithmetics.exact import Exact, Scaled
 from precisionlab.arithmetics.operations import Operation
@@ -25,6 +25,7 @@ class Format(ABC):
     has_nan: bool = False
     signed_zero: bool = False
     saturates: bool = False
+    scales_exactly: ClassVar[bool] = True  # scalb toward 1 and back loses nothing
 
     @property
     def exponent_range(self) -> tuple[int, int] | None:

@@ -117,6 +117,8 @@ class FloatFormat(Format):
 class FixedFormat(FloatFormat):
     """Sign and magnitude fixed point: a single binade and the subnormals below it."""
 
+    scales_exactly = False
+
     @classmethod
     def with_bits(cls, integer: int, fraction: int) -> FixedFormat:
         top = integer - 1

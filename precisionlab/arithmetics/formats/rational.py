@@ -35,6 +35,7 @@ class CustomFormat(Format):
     has_infinity = True
     has_nan = True
     signed_zero = True
+    scales_exactly = False  # for all we know
 
     def round(self, x: Scaled, rounding: Rounding, chance: float) -> tuple[Exact, int]:
         (rounded,) = exact_parts(self.function(Fraction(*x.ratio())))
