@@ -1,4 +1,4 @@
-"""The textbook's error bounds, to set beside the measures.
+"""The textbook's error bounds for real data, to set beside the measures.
 
 Those in u hold to first order, and only while nothing underflows or overflows.
 """
