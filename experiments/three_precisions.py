@@ -73,7 +73,9 @@ def error_by_condition(table: DataFrame) -> Figure:
 
 
 def work_by_condition(table: DataFrame) -> Figure:
-    solves = table.assign(substitutions=1 + table.steps + table.inner_iterations)
+    solves = table.assign(
+        substitutions=(1 + table.steps + table.inner_iterations).where(table.status == "ok")
+    )
     return by_condition(
         solves, "How many substitutions with the factors does it take?", "substitutions"
     )

@@ -46,6 +46,16 @@ def watch_overflow() -> Iterator[OverflowWatch]:
         _watches.reset(token)
 
 
+@contextmanager
+def attempt() -> Iterator[None]:
+    """Hide the block from the open watches, for work that is thrown away if it overflows."""
+    token = _watches.set(())
+    try:
+        yield
+    finally:
+        _watches.reset(token)
+
+
 def signal(flags: int) -> None:
     """Pass the flags of a finished kernel to the open watches."""
     if flags & OVERFLOW:

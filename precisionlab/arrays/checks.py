@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
-from precisionlab.arithmetics.flags import watch_overflow
+from precisionlab.arithmetics.flags import attempt, watch_overflow
 from precisionlab.arrays import Array, all_finite, array, like
 from precisionlab.failures import Breakdown, NotFiniteError, Status
+
+Setting = TypeVar("Setting")
+Result = TypeVar("Result")
 
 
 def check_array(x: object) -> None:
@@ -52,3 +55,15 @@ def stop_on_overflow(task: str) -> Iterator[Callable[[int | None], None]]:
     with watch_overflow() as watch:
         yield check
     check(None)
+
+
+def first_in_range(work: Callable[[Setting], Result], settings: Sequence[Setting]) -> Result:
+    """Do the work with each setting until it does not overflow. The last one's outcome stands."""
+    for setting in settings[:-1]:
+        try:
+            with attempt(), stop_on_overflow("an attempt"):
+                return work(setting)
+        except Breakdown as failure:
+            if failure.status is not Status.overflow:
+                raise
+    return work(settings[-1])

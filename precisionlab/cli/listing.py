@@ -8,6 +8,7 @@ from typing import Any
 import precisionlab as pl
 from precisionlab.cli.terminal import print_line, print_table
 
+_ONLY_IN_JSON = ("options", "kind", "bound", "unstable_on")
 _EXAMPLE_SPECS = (
     "binary8p3se",
     "float:base=10:t=3",
@@ -32,6 +33,11 @@ def _algorithms() -> list[dict[str, Any]]:
             "function": entry.path,
             "options": dict(entry.options),
             "references": list(entry.references),
+            "kind": entry.kind,
+            "bound": entry.standard and entry.standard.statement,
+            "unstable_on": entry.standard
+            and entry.standard.instability
+            and entry.standard.instability.description,
         }
         for entry in pl.catalog.entries()
     ]
@@ -39,7 +45,10 @@ def _algorithms() -> list[dict[str, Any]]:
 
 def _matrices() -> list[dict[str, Any]]:
     return [
-        entry for entry in _algorithms() if entry["function"].startswith("precisionlab.gallery")
+        {key: entry[key] for key in ("name", "summary", "function", "references")}
+        | {"properties": sorted(pl.gallery.properties(entry["name"]))}
+        for entry in _algorithms()
+        if entry["kind"] == "matrix"
     ]
 
 
@@ -53,8 +62,6 @@ def _arithmetics() -> list[dict[str, Any]]:
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, dict):
-        value = [f"{key}={item!r}" for key, item in value.items()]
     if isinstance(value, list):
         return ", ".join(value)
     return "-" if value is None else f"{value:.3g}" if isinstance(value, float) else str(value)
@@ -70,7 +77,7 @@ def print_topic(topic: str, as_json: bool) -> None:
     if as_json:
         print(json.dumps(items, indent=1))
         return
-    columns = [name for name in items[0] if any(item[name] for item in items)]
+    columns = [name for name in items[0] if name not in _ONLY_IN_JSON]
     print_table(columns, ([_text(item[name]) for name in columns] for item in items))
     if topic == "arithmetics":
         print_line("The last six are examples of families. Add keys as in fp16:rounding=up.")

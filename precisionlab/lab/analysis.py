@@ -21,7 +21,8 @@ from precisionlab.failures import Breakdown, Status
 from precisionlab.io import read_matrix
 from precisionlab.lab import grids
 from precisionlab.lab.figures import arithmetic_style, mark_failures, new_figure
-from precisionlab.lab.reports import Report, cell_text
+from precisionlab.lab.presentation import cell_text
+from precisionlab.lab.reports import Report
 from precisionlab.lab.sweeps import Progress, sweep
 from precisionlab.measure.certified import CertifiedSolver
 from precisionlab.measure.eight_digits import eight_digits

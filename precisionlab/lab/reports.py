@@ -1,32 +1,28 @@
-"""A report folder: results.csv, figures, manifest.json and README.md; and the page over several."""
+"""A report folder: its results.csv and its manifest.json."""
 
 from __future__ import annotations
 
 import hashlib
-import io
 import json
 import platform
 import re
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
-from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import jinja2
 import pandas as pd
 
 from precisionlab import __version__
-from precisionlab.lab import figures, folders, grids
+from precisionlab.lab import folders, grids
 from precisionlab.lab.experiment import Claim
+from precisionlab.lab.presentation import presented
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-INDEX = "index.html"
-_INDEX_MARK = b'<meta name="generator" content="precisionlab">'
 _PACKAGES = ("numpy", "numba", "gmpy2", "mpmath", "python-flint", "pandas", "matplotlib")
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
@@ -46,7 +42,6 @@ class Report:
 
 
 def write_report(report: Report, folder: Path) -> None:
-    pictures, captions = _draw(report)
     manifest = {
         "format": folders.FORMAT,
         "format_version": folders.FORMAT_VERSION,
@@ -64,36 +59,14 @@ def write_report(report: Report, folder: Path) -> None:
         "facts": report.facts,
         "statuses": {str(k): int(v) for k, v in report.table["status"].value_counts().items()},
         "claims": list(map(asdict, report.claims)),
-        "figures": captions,
     }
-    shown = report.table.map(cell_text).to_dict("split") if report.kind == "analysis" else None
-    readme = _templates().get_template("README.md.jinja").render(report=manifest, table=shown)
     files = {
         "results.csv": csv_bytes(report.table),
-        **pictures,
-        "README.md": readme.encode(errors="replace"),
+        **presented(manifest, report.table, report.figures),
     }
     manifest["files"] = {name: _digest(content) for name, content in files.items()}
     files[folders.MANIFEST] = (json.dumps(manifest, indent=1, allow_nan=False) + "\n").encode()
     folders.replace_report(folder, files)
-
-
-def check_index(root: Path) -> None:
-    folders.check_directory(root)
-    if (root / INDEX).exists() and _INDEX_MARK not in (root / INDEX).read_bytes():
-        raise ValueError(f"{root / INDEX} was not written by precisionlab; choose another --out")
-
-
-def write_index(root: Path) -> None:
-    """Write the page that presents every report under `root`."""
-    check_index(root)
-    reports = {
-        folder.name: manifest
-        for folder in sorted(root.iterdir())
-        if (manifest := folders.read_manifest(folder))
-    }
-    page = _templates().get_template("index.html.jinja").render(reports=reports)
-    folders.write_files(root, {INDEX: page.encode(errors="replace")})
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
@@ -116,12 +89,6 @@ def _is_number(text: str) -> bool:
     return re.fullmatch(r"[+-][\d.]+(e[+-]?\d+)?", text) is not None
 
 
-def cell_text(value: Any) -> str:
-    if isinstance(value, str):
-        return value
-    return "" if pd.isna(value) else f"{value:.3g}"
-
-
 def _json_label(value: Any) -> Any:
     label = grids.label(value)
     return (
@@ -129,38 +96,5 @@ def _json_label(value: Any) -> Any:
     )
 
 
-def _draw(report: Report) -> tuple[dict[str, bytes], dict[str, str]]:
-    pictures, captions = {}, {}
-    for number, draw in enumerate(report.figures, 1):
-        stem = getattr(draw, "__name__", "")
-        unique = re.fullmatch(r"\w+", stem) and f"{stem}.png" not in pictures
-        name = f"{stem}.png" if unique else f"figure-{number}.png"
-        figure, buffer = draw(report.table.copy()), io.BytesIO()
-        if not hasattr(figure, "savefig"):
-            raise TypeError(f"{stem} must return a Matplotlib figure, not {type(figure).__name__}")
-        figures.finish(figure)
-        figure.savefig(buffer, format="png", dpi=110, metadata={"Software": None})
-        pictures[name], captions[name] = buffer.getvalue(), figure.get_suptitle() or stem
-    return pictures, captions
-
-
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
-
-
-def _markdown_text(value: Any) -> str:
-    text = " ".join(str(value).split()).replace("&", "&amp;").replace("<", "&lt;")
-    return re.sub(r"([\\`*\[\]|$~#]|(?<!\w)_|_(?!\w))", r"\\\1", text)
-
-
-@cache
-def _templates() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("precisionlab.lab"),
-        autoescape=jinja2.select_autoescape(["html.jinja"]),
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    environment.filters["text"] = _markdown_text
-    return environment

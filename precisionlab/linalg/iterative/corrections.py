@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from precisionlab.arithmetics.arithmetic import Arithmetic
 from precisionlab.arrays import Array, array
-from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.checks import first_in_range, stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.iterative.gmres import gmres_cycle
@@ -21,7 +21,7 @@ from precisionlab.linalg.symmetric.cholesky import cholesky
 from precisionlab.linalg.systems.lu import lu
 
 # A format that reaches beyond this gains nothing from larger entries, and loses room for growth.
-_HIGHEST_TARGET = 2**16
+_HIGHEST_TARGET = Fraction(2**16)
 
 
 def rounded(values: Any, target: Arithmetic, name: str) -> Array:
@@ -43,7 +43,13 @@ class ScaledFactors:
         # With ‖r‖ near the square root of ‖S‖, r and the correction share the room in the range.
         size = np.max(r.logb() + self.rows, initial=-math.inf)
         shift = leading_exponent(self.S) // 2 - int(size) if math.isfinite(size) else 0
-        return solve(r.scalb(self.rows + shift)).to(r.arithmetic).scalb(self.columns - shift)
+
+        def shifted(shift: int) -> Array:
+            return solve(r.scalb(self.rows + shift)).to(r.arithmetic).scalb(self.columns - shift)
+
+        # The substitution meets numbers of size κ‖r‖, so a large κ may need a lower start.
+        room = math.ceil(10 / math.log2(r.arithmetic.base))
+        return first_in_range(shifted, [shift, shift - room])
 
     def by_substitution(self, r: Array) -> tuple[Array, int]:
         def solve(r: Array) -> Array:
@@ -88,16 +94,13 @@ def factorize(A: Array, factor: Arithmetic, definite: bool, scale: bool) -> Scal
     if scale:
         rows, columns = _equilibrating_exponents(A, definite)
         levels = _levels(A.arithmetic, factor)
-    for level in levels:
+
+    def at_level(level: int) -> ScaledFactors:
         S = A.scalb(np.add.outer(rows + level, columns)) if scale else A
-        try:
-            factors = _shifted_cholesky(S, factor) if definite else lu(rounded(S, factor, "A"))
-        except Breakdown as failure:
-            if failure.status is not Status.overflow or level == levels[-1]:
-                raise
-        else:
-            break
-    return ScaledFactors(S, rows + level, columns, factors)
+        factors = _shifted_cholesky(S, factor) if definite else lu(rounded(S, factor, "A"))
+        return ScaledFactors(S, rows + level, columns, factors)
+
+    return first_in_range(at_level, levels)
 
 
 def _equilibrating_exponents(
@@ -118,12 +121,8 @@ def _equilibrating_exponents(
 
 def _levels(holder: Arithmetic, factor: Arithmetic) -> list[int]:
     """Exponents to try: up to a tenth of the largest number, then lower if growth needs room."""
-    target = min(
-        [
-            _HIGHEST_TARGET,
-            *(a.max / 10 for a in (holder, factor) if a.emax is not None and a.emax < 64 and a.max),
-        ]
-    )
+    narrow = (a.max for a in (holder, factor) if a.emax is not None and a.emax < 64)
+    target = min([_HIGHEST_TARGET, *(largest / 10 for largest in narrow if largest)])
     top = 0
     while holder.base ** (top + 1) <= target:
         top += 1

@@ -12,7 +12,12 @@ from precisionlab.arithmetics.arithmetic import Arithmetic, ArithmeticLike, arit
 from precisionlab.arithmetics.exact import from_ratio
 from precisionlab.arithmetics.real_results import Real, as_real
 from precisionlab.arrays import Array, zeros_like
-from precisionlab.arrays.checks import check_matrix, right_hand_side, stop_on_overflow
+from precisionlab.arrays.checks import (
+    check_matrix,
+    first_in_range,
+    right_hand_side,
+    stop_on_overflow,
+)
 from precisionlab.arrays.rational import RationalMatrix, normwise_backward_error
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.iterative.corrections import factorize, rounded
@@ -176,8 +181,10 @@ def _iterate(
         return r
 
     try:
-        x = _first_solution(b, working, substitute, may_be_zero=improve is not None)
         with stop_on_overflow("refinement") as check:
+            # GMRES has precisions of its own, so it can start from zero after an overflow.
+            starts = [b, zeros_like(b)] if improve else [b]
+            x = first_in_range(lambda r: substitute(r)[0].to(working), starts)
             r, previous = residual_of(x, 0), None
             for _ in range(maxiter):
                 d, inner_iterations = (improve or substitute)(r)
@@ -195,19 +202,6 @@ def _iterate(
             raise
         return history, Status.overflow
     return history, Status.not_converged
-
-
-def _first_solution(
-    b: Array, working: Arithmetic, substitute: Corrector, may_be_zero: bool
-) -> Array:
-    """GMRES has precisions of its own, so it can start from zero if this substitution overflows."""
-    try:
-        with stop_on_overflow("the first solution"):
-            return substitute(b)[0].to(working)
-    except Breakdown as failure:
-        if failure.status is Status.overflow and may_be_zero:
-            return zeros_like(b).to(working)
-        raise
 
 
 def _size(x: Array) -> Fraction:

@@ -1,0 +1,20 @@
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+
+class Topic(StrEnum):
+    experiments = "experiments"
+    algorithms = "algorithms"
+    arithmetics = "arithmetics"
+    matrices = "matrices"
+
+
+def list_topic(
+    topic: Topic, as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False
+) -> None:
+    """List the experiments, algorithms, arithmetics or matrices."""
+    from precisionlab.cli.listing import print_topic
+
+    print_topic(topic, as_json)
