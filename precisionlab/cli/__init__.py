@@ -1,7 +1,5 @@
 """The command line. Each command imports what it needs when it runs, so that --help is quick."""
 
-from enum import StrEnum
-from pathlib import Path
 from typing import Annotated
 
 import typer
