@@ -108,8 +108,9 @@ def quadratic_small_root(p: Array, q: Any, *, method: str = "stable") -> Array:
         r = where(p < 0, -r, r)
         if method == "cancelling":
             return p - r
-        large_root = p + r
-        return -q / where(large_root == 0, 1, large_root)  # it is zero only where q is
+        large_root = p + r  # zero only where q is
+        small_root: Array = -q / where(large_root == 0, 1, large_root)
+        return small_root
 
 
 def _root_of_discriminant(p: Array, q: Array) -> Array:

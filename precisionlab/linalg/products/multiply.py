@@ -53,7 +53,8 @@ def matmul(
         - "strassen", "strassen-winograd": seven half-size products a level. They have only a bound
           in norm: a small entry of the product can lose every digit.
         - "ozaki": A and B are cut into slices so short that their products are exact, and those
-          are added by doubly compensated summation. Each entry has a relative error of about 2u.
+          are added by doubly compensated summation. In floating point, and barring underflow, each
+          entry has a relative error of about 2u.
     cutoff
         Strassen's recursion turns conventional once a dimension is this small.
     scale
