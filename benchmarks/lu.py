@@ -1,4 +1,4 @@
-"""LU with partial pivoting and its growth factor, against the same loop in NumPy."""
+"""LU with partial pivoting and its growth factor, against NumPy's loop and our block methods."""
 
 from __future__ import annotations
 
@@ -20,6 +20,7 @@ LIMITS_AGAINST_FP16 = {
     "float:t=40": 4,
     "fp16:rounding=stochastic": 6,
 }
+BLOCK_METHODS = ("right-looking", "left-looking", "recursive")
 
 
 def numpy_lu(A: NDArray[Any]) -> NDArray[Any]:
@@ -43,6 +44,7 @@ def ratios() -> Iterator[Ratio]:
         spec: partial(pl.linalg.lu, A.to(spec)) for spec in ("fp16", *LIMITS_AGAINST_FP16)
     }
     contenders |= {dtype: partial(numpy_lu, A.to_numpy(dtype)) for dtype in ("float64", "float16")}
+    contenders |= {method: partial(pl.linalg.lu, half, method=method) for method in BLOCK_METHODS}
     times = interleaved(contenders, rounds=11)
     for dtype, limit in (("float64", 1), ("float16", 0.1)):
         yield Ratio(
@@ -50,6 +52,8 @@ def ratios() -> Iterator[Ratio]:
         )
     for spec, limit in LIMITS_AGAINST_FP16.items():
         yield Ratio(f"{spec} LU / fp16 LU", median_ratio(times, spec, "fp16"), limit)
+    for method in BLOCK_METHODS:
+        yield Ratio(f"{method} fp16 LU / fp16 LU", median_ratio(times, method, "fp16"), 2)
 
     tracemalloc.start()
     pl.linalg.lu(half)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from precisionlab.arrays import Array, tril, triu
+from precisionlab.arrays import Array, eye, tril, triu, zeros
 from precisionlab.arrays.checks import (
     check_array,
     check_matrix,
@@ -12,15 +12,25 @@ from precisionlab.arrays.checks import (
     stop_on_overflow,
 )
 from precisionlab.failures import Breakdown, Status
-from precisionlab.options import check_choice
+from precisionlab.options import check_choice, check_count
+
+BLOCK_SIZE = 64
 
 
 def solve_triangular(
-    T: Array, b: Any, *, lower: bool = False, unit_diagonal: bool = False, method: str = "column"
+    T: Array,
+    b: Any,
+    *,
+    lower: bool = False,
+    unit_diagonal: bool = False,
+    method: str = "column",
+    block_size: int | None = None,
 ) -> Array:
-    """Solve Tx = b by substitution, reading only one triangle of T.
+    """Solve Tx = b by substitution, reading only one triangle of the m×n matrix T.
 
-    The computed x satisfies (T + F)x = b with |F| <= n·u·|T| to first order.
+    The computed x satisfies (T + F)x = b with |F| <= n·u·|T| to first order. If T is not square,
+    that is for its leading square block: further unknowns are set to zero, and further equations
+    must hold as closely as roundoff allows.
 
     Parameters
     ----------
@@ -28,16 +38,17 @@ def solve_triangular(
         A vector, or a matrix of right-hand sides.
     method
         "column" removes each unknown from the remaining equations as soon as it is known; "row"
-        finds each unknown from one dot product.
+        finds each unknown from one dot product. "block" removes `block_size` unknowns at a time
+        (64 by default) with one matrix product, and rounds as "column" does.
 
     Raises
     ------
     Breakdown
-        For a zero on the diagonal, or on overflow.
+        For a zero on the diagonal, for inconsistent equations, or on overflow.
 
     References
     ----------
-    Golub and Van Loan, Algorithms 3.1.1 to 3.1.4.
+    Golub and Van Loan, Algorithms 3.1.1 to 3.1.4, and sections 3.1.4 and 3.1.6.
 
     Examples
     --------
@@ -46,13 +57,20 @@ def solve_triangular(
     [     3   -1/5 -71/40]
     """
     check_array(T)
-    check_choice("method", method, ("column", "row"))
+    check_choice("method", method, ("column", "row", "block"))
+    size = chosen_block_size(block_size, method, is_used=method == "block")
     if T.ndim == 2:
         T = tril(T, -unit_diagonal) if lower else triu(T, +unit_diagonal)
-    check_matrix(T, square=True)
-    x = right_hand_side(T, b)
-    substitute(T, x, lower=lower, unit_diagonal=unit_diagonal, by_rows=method == "row")
-    return x
+    check_matrix(T)
+    b, (m, n) = right_hand_side(T, b), T.shape
+    x, leading = b[:n].copy(), T[:n, :m]
+    if method == "block":
+        _substitute_blocks(leading, x, lower, unit_diagonal, size)
+    else:
+        substitute(leading, x, lower=lower, unit_diagonal=unit_diagonal, by_rows=method == "row")
+    if m > n:
+        _check_consistent(T + eye((m, n), T.arithmetic) if unit_diagonal else T, x, b, lower)
+    return padded(x, n)
 
 
 def substitute(
@@ -60,11 +78,8 @@ def substitute(
 ) -> None:
     """Overwrite x with the solution of the triangular system whose right-hand side it holds."""
     n = len(T)
-    if not unit_diagonal and (zero := T.diagonal() == 0).any():
-        k = int(zero.argmax())
-        raise Breakdown(
-            f"the matrix is singular in {T.arithmetic}: pivot {k} is zero", Status.singular, k
-        )
+    if not unit_diagonal:
+        check_pivots(T.diagonal())
 
     with stop_on_overflow("a triangular solve") as check:
         for k in range(n) if lower else reversed(range(n)):
@@ -77,3 +92,72 @@ def substitute(
             if not by_rows:
                 x[unknown].subtract_product(T[unknown, k, None], x[k : k + 1])
             check(k)
+
+
+def _substitute_blocks(T: Array, x: Array, lower: bool, unit_diagonal: bool, size: int) -> None:
+    if not unit_diagonal:
+        check_pivots(T.diagonal())
+    n = len(T)
+    if not lower:  # reversed, it is a lower triangular system, and the terms keep their order
+        T, x = T[::-1, ::-1], x[::-1]
+
+    with stop_on_overflow("a triangular solve") as check:
+        for start in range(0, n, size):
+            stop = min(start + size, n)
+            for k in range(start, stop):
+                if not unit_diagonal:
+                    x[k] /= T[k, k]
+                x[k + 1 : stop].subtract_product(T[k + 1 : stop, k, None], x[k : k + 1])
+                if k == stop - 1:
+                    x[stop:].subtract_product(T[stop:, start:stop], x[start:stop])
+                check(k if lower else n - 1 - k)
+
+
+def _check_consistent(T: Array, x: Array, b: Array, lower: bool) -> None:
+    """Raise unless roundoff can explain the residual of the equations after the first n."""
+    n = len(x)
+    roundoff = 2 * (n + 2) * T.arithmetic.u_product
+
+    def too_large(residual: Array, sizes: Array) -> Any:  # exact, so that no tolerance underflows
+        return residual.to("exact") > roundoff * sizes.to("exact")
+
+    with stop_on_overflow("the residual of the extra equations"):
+        residual, sizes = _size(b[n:] - T[n:] @ x), _size(T) @ _size(x)
+        if too_large(residual, sizes[n:]).any():
+            # Each extra row is a combination of the first n, and inherits their residuals.
+            weights = T[n:].T.copy()
+            substitute(T[:n].T, weights, lower=not lower)
+            sizes[n:].add_product(_size(weights.T), sizes[:n])
+    if len(unmet := too_large(residual, sizes[n:]).nonzero()[0]):
+        i = n + int(unmet[0])
+        raise Breakdown(f"no solution: equation {i} contradicts the first {n}", Status.breakdown, i)
+
+
+def _size(x: Array) -> Array:
+    """Return |re| + |im|, which needs no square root."""
+    return abs(x.real) + abs(x.imag) if x.is_complex else abs(x)
+
+
+def check_pivots(pivots: Array) -> None:
+    if (zero := pivots == 0).any():
+        k = int(zero.argmax())
+        raise Breakdown(
+            f"the matrix is singular in {pivots.arithmetic}: pivot {k} is zero", Status.singular, k
+        )
+
+
+def chosen_block_size(block_size: int | None, method: str, *, is_used: bool) -> int:
+    if block_size is None:
+        return BLOCK_SIZE
+    if not is_used:
+        raise ValueError(f"method {method!r} has no blocks, so it takes no block_size")
+    return check_count("block_size", block_size, 1)
+
+
+def padded(x: Array, n: int) -> Array:
+    """Return x with zeros for any unknowns that it lacks."""
+    if len(x) == n:
+        return x
+    result = zeros((n, *x.shape[1:]), x.arithmetic, dtype=complex if x.is_complex else None)
+    result[: len(x)] = x
+    return result
