@@ -1,10 +1,15 @@
 """Test matrices. Each is one ideal matrix, rounded once into the arithmetic asked for."""
 
 from precisionlab.gallery.facts import eigenvalues, inverse, properties, search
+from precisionlab.gallery.laplacians import poisson, second_difference
 from precisionlab.gallery.orthogonal import cyclic_shift, exchange, hadamard, helmert, sine
+from precisionlab.gallery.polynomial import (
+    confluent_vandermonde,
+    vandermonde,
+    vandermonde_like,
+)
 from precisionlab.gallery.random_entries import rand, randn
 from precisionlab.gallery.reflected import random_orthogonal, randsvd
-from precisionlab.gallery.second_difference import poisson, second_difference
 from precisionlab.gallery.small import rosser, wilson, wilson_search
 from precisionlab.gallery.symmetric import (
     cauchy,
@@ -39,11 +44,6 @@ from precisionlab.gallery.unsymmetric import (
     riemann,
     triw,
     wilkinson_growth,
-)
-from precisionlab.gallery.vandermonde_like import (
-    confluent_vandermonde,
-    vandermonde,
-    vandermonde_like,
 )
 
 __all__ = [

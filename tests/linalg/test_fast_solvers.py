@@ -7,7 +7,7 @@ import pytest
 import scipy.linalg
 
 import precisionlab as pl
-from precisionlab.gallery.second_difference import poisson, second_difference
+from precisionlab.gallery.laplacians import poisson, second_difference
 
 BOUNDARIES = ["dirichlet", "mixed", "neumann", "periodic"]
 

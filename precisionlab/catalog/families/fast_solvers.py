@@ -15,7 +15,7 @@ from precisionlab.arrays import Array, array, eye
 from precisionlab.catalog.entry import Entry, Problem, Standard
 from precisionlab.catalog.samples import Sample
 from precisionlab.catalog.standards import exactly
-from precisionlab.gallery.second_difference import second_difference
+from precisionlab.gallery.laplacians import second_difference
 
 _BOUNDARIES = ("dirichlet", "mixed", "neumann", "periodic")
 _SINGULAR = {"neumann", "periodic"}
