@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: report test test-exhaustive lint benchmark
+.PHONY: report test test-exhaustive lint catalog benchmark
 
 report: $(READY)
 	$(BIN)/precisionlab run --out reports
@@ -18,6 +18,10 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+catalog: $(READY)
+	{ sed '/^| name /,$$d' docs/catalog.md; $(BIN)/precisionlab list algorithms --markdown; } > docs/catalog.new
+	mv docs/catalog.new docs/catalog.md
 
 benchmark: $(READY)
 	$(BIN)/python -m benchmarks

@@ -1,6 +1,7 @@
-from benchmarks import lu
+from benchmarks import cholesky, lu
 
-print(f"| Ratio at n = {lu.N} | Measured | Target | Met |\n| --- | --- | --- | --- |")
-for ratio in lu.ratios():
-    met = "yes" if ratio.value <= ratio.limit else "no"
-    print(f"| {ratio.description} | {ratio.value:.2g} | ≤ {ratio.limit:g} | {met} |")
+print("| Ratio | Measured | Target | Met |\n| --- | --- | --- | --- |")
+for benchmark in (lu, cholesky):
+    for ratio in benchmark.ratios():
+        met = "yes" if ratio.value <= ratio.limit else "no"
+        print(f"| {ratio.description} | {ratio.value:.2g} | ≤ {ratio.limit:g} | {met} |")

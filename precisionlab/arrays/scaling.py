@@ -11,15 +11,18 @@ from numpy.typing import NDArray
 from precisionlab.arrays import Array, max_abs
 
 
-def leading_exponents(x: Array, axes: Any) -> NDArray[np.int64]:
-    """Return the exponent of the largest entry along the axes, which are kept with length 1.
+def usable_exponents(exponents: Any, owner: Array) -> NDArray[np.int64]:
+    """Return exponents to scale by: 0 for any that is not finite, and 0 in fixed point.
 
-    It is 0 where that entry is zero, infinite or NaN, and in fixed point, where scaling would lose
-    digits. So scaling by its negative is always safe.
+    There, scaling would lose digits.
     """
-    exponents = np.max(x.logb(), axes, keepdims=True, initial=-math.inf)
-    usable = np.isfinite(exponents) & x.arithmetic._format.scales_exactly
+    usable = np.isfinite(exponents) & owner.arithmetic._format.scales_exactly
     return np.where(usable, exponents, 0).astype(np.int64)
+
+
+def leading_exponents(x: Array, axes: Any) -> NDArray[np.int64]:
+    """Return the usable exponent of the largest entry along the axes, which keep length 1."""
+    return usable_exponents(np.max(x.logb(), axes, keepdims=True, initial=-math.inf), x)
 
 
 def leading_exponent(x: Array) -> int:

@@ -8,7 +8,7 @@ from typing import Any
 import precisionlab as pl
 from precisionlab.cli.terminal import print_line, print_table
 
-_ONLY_IN_JSON = ("options", "kind", "bound", "unstable_on")
+_TOO_WIDE_FOR_A_TERMINAL = ("options", "kind", "bound", "unstable_on")
 _EXAMPLE_SPECS = (
     "binary8p3se",
     "float:base=10:t=3",
@@ -62,12 +62,25 @@ def _arithmetics() -> list[dict[str, Any]]:
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, dict):
+        value = [f"{key}={item!r}" for key, item in value.items()]
     if isinstance(value, list):
         return ", ".join(value)
     return "-" if value is None else f"{value:.3g}" if isinstance(value, float) else str(value)
 
 
-def print_topic(topic: str, as_json: bool) -> None:
+def _markdown(items: list[dict[str, Any]]) -> str:
+    columns = [name for name in items[0] if name != "kind"]
+    rows = [
+        columns,
+        ["---"] * len(columns),
+        *([_text(item[name]) for name in columns] for item in items),
+    ]
+    escaped = ([cell.replace("|", "\\|").replace("*", "\\*") for cell in row] for row in rows)
+    return "\n".join(f"| {' | '.join(row)} |" for row in escaped)
+
+
+def print_topic(topic: str, as_json: bool, markdown: bool) -> None:
     items = {
         "experiments": _experiments,
         "algorithms": _algorithms,
@@ -77,7 +90,10 @@ def print_topic(topic: str, as_json: bool) -> None:
     if as_json:
         print(json.dumps(items, indent=1))
         return
-    columns = [name for name in items[0] if name not in _ONLY_IN_JSON]
+    if markdown:
+        print(_markdown(items))
+        return
+    columns = [name for name in items[0] if name not in _TOO_WIDE_FOR_A_TERMINAL]
     print_table(columns, ([_text(item[name]) for name in columns] for item in items))
     if topic == "arithmetics":
         print_line("The last six are examples of families. Add keys as in fp16:rounding=up.")

@@ -14,10 +14,12 @@ from precisionlab.measure.errors import (
     relative_error,
     storage_error,
 )
+from precisionlab.measure.pivot_safety import dominance_margin, skew_ratio
 
 __all__ = [
     "backward_error",
     "cond",
+    "dominance_margin",
     "forward_error",
     "lu_bound",
     "lu_error",
@@ -26,6 +28,7 @@ __all__ = [
     "product_error",
     "relative_error",
     "skeel_cond",
+    "skew_ratio",
     "solve_bound",
     "storage_error",
 ]

@@ -40,6 +40,8 @@ def product_bound(n: int, arithmetic: ArithmeticLike) -> Real:
 def lu_bound(n: int, arithmetic: ArithmeticLike) -> Real:
     """Return 2(n - 1)·u, the bound (3.3.2) on the componentwise `lu_error`.
 
+    For a tall matrix, whose last column is divided too, take n one more than its columns.
+
     Examples
     --------
     >>> pl.measure.lu_bound(3, "float:base=10:t=3")

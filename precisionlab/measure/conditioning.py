@@ -48,7 +48,7 @@ def cond(A: Any, p: Any = 2) -> Real:
     columns = RationalMatrix(
         (identity if p in (2, "fro") else identity[:, solver.heavy_columns()],)
     )
-    norm = {2: _spectral_norm, "fro": _frobenius_norm}.get(p, _one_norm)
+    norm = {2: spectral_norm, "fro": _frobenius_norm}.get(p, _one_norm)
 
     def approximate(bits: int) -> Fraction:
         inverse = solver.solve(columns, bits + len(identity).bit_length())
@@ -99,7 +99,7 @@ def _frobenius_norm(A: RationalMatrix, bits: int) -> Fraction:
     return A.scale * _sqrt(Fraction(sum((x * x).sum() for x in A.parts)), bits)
 
 
-def _spectral_norm(A: RationalMatrix, bits: int) -> Fraction:
+def spectral_norm(A: RationalMatrix, bits: int) -> Fraction:
     M = real_form(A)
     if 4 * math.sqrt(len(M)) * 2.0**-52 <= 2.0**-bits:
         # The largest singular value is perfectly conditioned, so a stable SVD has it to a few ulps.

@@ -10,7 +10,7 @@ from precisionlab.arithmetics.real_results import Real
 from precisionlab.arrays.rational import RationalMatrix
 from precisionlab.failures import Breakdown, Status
 from precisionlab.measure.certified import real_form, to_flint
-from precisionlab.measure.conditioning import _spectral_norm
+from precisionlab.measure.conditioning import spectral_norm
 from precisionlab.measure.eight_digits import settled
 
 
@@ -27,8 +27,7 @@ def dominance_margin(A: Any) -> Real:
 
     Examples
     --------
-    >>> from precisionlab.measure.pivot_safety import dominance_margin
-    >>> dominance_margin([[4, 1], [-2, 1.5]])
+    >>> pl.measure.dominance_margin([[4, 1], [-2, 1.5]])
     0.5
     """
     A = _square(A)
@@ -61,8 +60,7 @@ def skew_ratio(A: Any) -> Real:
 
     Examples
     --------
-    >>> from precisionlab.measure.pivot_safety import skew_ratio
-    >>> skew_ratio([[3, 4], [-4, 3]])
+    >>> pl.measure.skew_ratio([[3, 4], [-4, 3]])
     1.0666667
     """
     M = real_form(_square(A))
@@ -76,7 +74,7 @@ def skew_ratio(A: Any) -> Real:
         return 0.0
     product = RationalMatrix((integers,), Fraction(1, 2 * int(denominator)))
     return settled(
-        lambda bits: _spectral_norm(product, bits) / _spectral_norm(RationalMatrix((M,)), bits)
+        lambda bits: spectral_norm(product, bits) / spectral_norm(RationalMatrix((M,)), bits)
     )
 
 

@@ -46,3 +46,26 @@ def test_vector_norms(order):
     expected = 1e200 * np.linalg.norm(x / 1e200, order)
     assert float(pl.linalg.norm(pl.array(x), order)) == pytest.approx(expected, rel=1e-15)
     assert pl.linalg.norm(pl.zeros(0), order) == pl.linalg.norm(pl.zeros(2), order) == 0
+
+
+@pytest.mark.parametrize(
+    ("spec", "entry", "n"),
+    [
+        ("fp16:accumulate=fp32", 0.0019, 20_000),
+        ("e4m3:accumulate=fp32", 0.12, 200),
+        ("float:base=10:t=3:emin=-2:emax=1", 0.9, 2),
+    ],
+)
+def test_a_norm_overflows_only_if_it_is_too_large(spec, entry, n):
+    x = pl.array([entry] * n, spec)
+    with pl.watch_overflow() as watch:
+        norm = pl.linalg.norm(x, np.int64(2))
+    assert not watch.overflow
+    assert abs(float(norm) / (float(x[0]) * n**0.5) - 1) <= 1.5 * x.arithmetic.u
+
+
+def test_fixed_point_is_not_rescaled():
+    spec = "fixed:integer=16:fraction=0"
+    assert pl.linalg.norm(pl.array([3, 4], spec)) == 5
+    assert pl.linalg.det(pl.array(np.diag([3, 1001]), spec)) == 3003
+    assert pl.linalg.det_vandermonde(pl.array([0, 3, 10], spec)) == 210

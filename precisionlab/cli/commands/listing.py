@@ -12,9 +12,11 @@ class Topic(StrEnum):
 
 
 def list_topic(
-    topic: Topic, as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False
+    topic: Topic,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print a Markdown table.")] = False,
 ) -> None:
     """List the experiments, algorithms, arithmetics or matrices."""
     from precisionlab.cli.listing import print_topic
 
-    print_topic(topic, as_json)
+    print_topic(topic, as_json, markdown)

@@ -9,7 +9,8 @@ from precisionlab.arrays import Array, sqrt
 from precisionlab.arrays.checks import right_hand_side, stop_on_overflow
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.banded.storage import adjoint, checked_bands
-from precisionlab.linalg.banded.triangular import check_pivots, substitute_back, substitute_forward
+from precisionlab.linalg.banded.triangular import substitute_back, substitute_forward
+from precisionlab.linalg.systems.triangular import check_pivots
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ from typing import Any
 
 from precisionlab.arrays import Array, like, zeros_like
 from precisionlab.arrays.checks import check_array, check_finite, right_hand_side, stop_on_overflow
-from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.banded.storage import checked_bands
+from precisionlab.linalg.systems.triangular import check_pivots
 
 
 def solve_triangular_banded(
@@ -109,11 +109,3 @@ def substitute_back(U: Array, x: Array, *, unit_diagonal: bool = False) -> None:
             above = x[max(j - q, 0) : j]
             above.subtract_product(U[q - len(above) : q, j, None], x[j : j + 1])
             check(j)
-
-
-def check_pivots(pivots: Array) -> None:
-    if (zero := pivots == 0).any():
-        k = int(zero.argmax())
-        raise Breakdown(
-            f"the matrix is singular in {pivots.arithmetic}: pivot {k} is zero", Status.singular, k
-        )

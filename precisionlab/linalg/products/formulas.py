@@ -9,6 +9,7 @@ import numpy as np
 
 from precisionlab.arrays import Array, like, sqrt, where
 from precisionlab.arrays.checks import check_array, check_finite, stop_on_overflow
+from precisionlab.arrays.scaling import usable_exponents
 from precisionlab.options import check_choice
 
 
@@ -115,8 +116,7 @@ def quadratic_small_root(p: Array, q: Any, *, method: str = "stable") -> Array:
 
 def _root_of_discriminant(p: Array, q: Array) -> Array:
     """Return √(p² + q), scaled by a power of the base so that p² stays in range."""
-    exponents = np.maximum(p.logb(), np.floor(q.logb() / 2))
-    exponents = np.where(np.isfinite(exponents), exponents, 0)
+    exponents = usable_exponents(np.maximum(p.logb(), np.floor(q.logb() / 2)), p)
     discriminant = p.scalb(-exponents) ** 2 + q.scalb(-2 * exponents)
     if (discriminant < 0).any():
         raise ValueError("p² + q is negative, so the roots are not real")

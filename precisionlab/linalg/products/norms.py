@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from precisionlab.arrays import Array, sqrt, where, zeros
-from precisionlab.arrays.checks import check_array, stop_on_overflow
-from precisionlab.linalg.products.operands import exponents_along
+from precisionlab.arrays.checks import check_array, first_in_range, stop_on_overflow
+from precisionlab.arrays.scaling import leading_exponents
 from precisionlab.linalg.products.summation import SUMMATIONS, sum
 from precisionlab.options import check_choice
 
@@ -53,6 +53,7 @@ def norm(
     45.25 100
     """
     check_array(x)
+    ord = ord.item() if isinstance(ord, np.generic) else ord
     check_choice("summation", summation, SUMMATIONS)
     axes = np.lib.array_utils.normalize_axis_tuple(range(x.ndim) if axis is None else axis, x.ndim)
     with stop_on_overflow("a norm"):
@@ -87,9 +88,17 @@ def _p_norm(x: Array, p: Any, axes: tuple[int, ...], summation: str) -> Array:
     if p == 1:
         return total(abs(x))
     if p == 2:
-        exponents = exponents_along(x, axes)
-        x = x.scalb(-exponents)
-        return sqrt(total(x.real**2 + x.imag**2 if x.is_complex else x**2)).scalb(exponents)
+
+        def scaled_by(exponents: Any) -> Array:
+            y = x.scalb(-exponents)
+            return sqrt(total(y.real**2 + y.imag**2 if y.is_complex else y**2)).scalb(exponents)
+
+        # With the largest entry near 1, a narrow format may lack room for the sum of n squares.
+        exponents, terms = leading_exponents(x, axes), 2 * math.prod(x.shape[i] for i in axes)
+        room = 1
+        while x.arithmetic.base ** (2 * room - 2) < terms:
+            room += 1
+        return first_in_range(scaled_by, [exponents + lower for lower in range(room + 1)])
     largest = _largest(abs(x), axes)
     scale = where((largest > 0) & (largest < math.inf), largest, 1)
     return total((abs(x) / scale) ** p) ** (1 / Fraction(p)) * scale

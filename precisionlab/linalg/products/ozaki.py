@@ -12,7 +12,7 @@ import numpy as np
 
 from precisionlab.arithmetics.arithmetic import Arithmetic
 from precisionlab.arrays import Array, array
-from precisionlab.linalg.products.operands import blocks, exponents_along, zero_product
+from precisionlab.linalg.products.operands import blocks, zero_product
 from precisionlab.linalg.products.summation import doubly_compensated
 
 
@@ -62,7 +62,7 @@ def _split(A: Array, axis: int, digits: int, count: int | None) -> list[tuple[Ar
     while (A != 0).any() and len(slices) != count:
         if len(slices) == most:
             raise ValueError(f"the numbers of {A.arithmetic} cannot be split into digits")
-        exponents = exponents_along(A, axis) + 1 - digits
+        exponents = np.nan_to_num(A.logb().max(axis, keepdims=True), neginf=0) + 1 - digits
         integers = cast(Array, np.trunc(A.scalb(-exponents)))
         slices.append((integers, exponents))
         A = A - integers.scalb(exponents)

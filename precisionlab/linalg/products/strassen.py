@@ -7,7 +7,7 @@ from functools import partial
 from typing import TypeAlias
 
 from precisionlab.arrays import Array, block, zeros_like
-from precisionlab.linalg.products.operands import exponents_along
+from precisionlab.arrays.scaling import leading_exponents
 
 Product: TypeAlias = Callable[[Array, Array], Array]
 Step: TypeAlias = Callable[[Array, Array, Product], Array]
@@ -61,7 +61,7 @@ def strassen(A: Array, B: Array, step: Step, cutoff: int) -> Array:
 
 def scaled_strassen(A: Array, B: Array, step: Step, cutoff: int) -> Array:
     """Bring A's rows and B's columns to one size first, so that large ones cannot swamp small."""
-    rows, columns = exponents_along(A, 1), exponents_along(B, 0)
+    rows, columns = leading_exponents(A, 1), leading_exponents(B, 0)
     return strassen(A.scalb(-rows), B.scalb(-columns), step, cutoff).scalb(rows + columns)
 
 

@@ -89,7 +89,7 @@ def gaxpy(A: Array, x: Any, y: Any = None, *, method: str = "column", block_size
     return z
 
 
-def gaxpy_banded(bandwidths: tuple[int, int], band: Array, x: Any, y: Any = None) -> Array:
+def gaxpy_banded(bandwidths: tuple[int, int], bands: Array, x: Any, y: Any = None) -> Array:
     """Return y + Ax for a square band matrix, in about 2n·w operations for w diagonals.
 
     The error is at most (w + 1)·u·(|y| + |A||x|) to first order.
@@ -98,8 +98,8 @@ def gaxpy_banded(bandwidths: tuple[int, int], band: Array, x: Any, y: Any = None
     ----------
     bandwidths
         The pair (lower, upper).
-    band
-        ``band[upper + i - j, j] = A[i, j]``, as for `scipy.linalg.solve_banded`. The corners that
+    bands
+        ``bands[upper + i - j, j] = A[i, j]``, as for `scipy.linalg.solve_banded`. The corners that
         lie outside A are not read.
     x, y
         As for `gaxpy`.
@@ -115,24 +115,24 @@ def gaxpy_banded(bandwidths: tuple[int, int], band: Array, x: Any, y: Any = None
 
     Examples
     --------
-    >>> band = pl.array([[0, -1, -1], [2, 2, 2], [-1, -1, 0]], "exact")
-    >>> print(pl.linalg.gaxpy_banded((1, 1), band, [1, 2, 3]))
+    >>> bands = pl.array([[0, -1, -1], [2, 2, 2], [-1, -1, 0]], "exact")
+    >>> print(pl.linalg.gaxpy_banded((1, 1), bands, [1, 2, 3]))
     [0 0 4]
     """
-    _check_two_dimensional(band)
+    _check_two_dimensional(bands)
     if np.shape(bandwidths) != (2,):
         raise ValueError(f"bandwidths must be a pair (lower, upper), not {bandwidths!r}")
     lower, upper = (check_count("a bandwidth", width) for width in bandwidths)
-    if len(band) != lower + upper + 1:
+    if len(bands) != lower + upper + 1:
         raise ValueError(
-            f"bandwidths ({lower}, {upper}) need {lower + upper + 1} rows, not {len(band)}"
+            f"bandwidths ({lower}, {upper}) need {lower + upper + 1} rows, not {len(bands)}"
         )
-    n = band.shape[1]
+    n = bands.shape[1]
     with stop_on_overflow("a gaxpy"):
-        x, z = _operands(band, (n, n), x, y)
+        x, z = _operands(bands, (n, n), x, y)
         for j in range(n):
             top, bottom = max(0, j - upper), min(n, j + lower + 1)
-            column = band[upper + top - j : upper + bottom - j, j, None]
+            column = bands[upper + top - j : upper + bottom - j, j, None]
             z[top:bottom].add_product(column, x[j : j + 1])
     return z
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from precisionlab.arrays import Array, argmax_abs, ones, where, zeros_like
 from precisionlab.arrays.checks import stop_on_overflow
-from precisionlab.arrays.scaling import leading_exponent
+from precisionlab.arrays.scaling import leading_exponent, leading_exponents
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.structured.bjorck_pereyra import equal_nodes
 from precisionlab.linalg.structured.vectors import check_vector
@@ -135,13 +135,18 @@ class _Products:
 
 
 def _split(x: Array) -> tuple[Array, Any]:
-    exponents = np.nan_to_num(x.logb(), posinf=0, neginf=0).astype(int)
+    exponents = leading_exponents(x, ())
     return x.scalb(-exponents), exponents
 
 
 def _check_normal(name: str, x: Array) -> None:
-    if not x or (x.arithmetic.emin is not None and x.logb() < x.arithmetic.emin):
+    if not x or x.logb() < _least_normal_exponent(x):
         raise Breakdown(f"{name} underflows in {x.arithmetic}", Status.breakdown)
+
+
+def _least_normal_exponent(x: Array) -> float:
+    format = x.arithmetic._format
+    return format.min_normal.floor_log() if format.min_normal else -np.inf
 
 
 def _differences(nodes: Array) -> Iterator[tuple[int, Any, Array]]:

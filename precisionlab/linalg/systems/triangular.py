@@ -60,7 +60,7 @@ def solve_triangular(
     check_choice("method", method, ("column", "row", "block"))
     size = chosen_block_size(block_size, method, is_used=method == "block")
     if T.ndim == 2:
-        T = tril(T, -unit_diagonal) if lower else triu(T, +unit_diagonal)
+        T = tril(T, -int(unit_diagonal)) if lower else triu(T, int(unit_diagonal))
     check_matrix(T)
     b, (m, n) = right_hand_side(T, b), T.shape
     x, leading = b[:n].copy(), T[:n, :m]
