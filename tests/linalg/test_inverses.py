@@ -305,3 +305,7 @@ def test_the_first_correction_measures_the_error_of_a_solve():
 def test_misuse_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call(gallery.hilbert(3))
+
+
+def test_underflow_of_a_determinant_in_fixed_point_is_named():
+    assert status_of(linalg.det, pl.eye(3, "fixed:integer=8:fraction=8") / 16) == "breakdown"

@@ -6,12 +6,11 @@ from itertools import repeat
 
 from precisionlab.arrays import Array, like, max_abs, sqrt
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
-from precisionlab.arrays.scaling import leading_exponent
+from precisionlab.arrays.scaling import leading_exponent, leading_exponents
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.inverses.determinants import nonzero_determinant
 from precisionlab.linalg.inverses.scaled import Scaled, product
 from precisionlab.linalg.products.norms import norm
-from  import exponents_along
 from precisionlab.linalg.products.summation import sum
 from precisionlab.linalg.symmetric.cholesky import cholesky
 from precisionlab.options import check_choice
@@ -136,7 +135,7 @@ def cond_bound(
 def _hadamard_product(A: Array, positive_definite: bool) -> Scaled:
     if positive_definite:
         return product(A.diagonal().real, A.real)
-    exponents = exponents_along(A, 0)
+    exponents = leading_exponents(A, 0)
     return product(_column_norms(A.scalb(-exponents)), A.real, exponents.sum())
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from precisionlab.arrays import Array, ones, zeros_like
 from precisionlab.arrays.checks import stop_on_overflow
-from precisionlab.arrays.scaling import leading_exponent
+from precisionlab.arrays.scaling import leading_exponent, usable_exponents
 from precisionlab.failures import Breakdown, Status
 
 
@@ -29,7 +29,12 @@ class Scaled:
         return Scaled(abs(self.significand), self.exponent)
 
     def __mul__(self, other: Scaled) -> Scaled:
-        return Scaled(self.significand * other.significand, self.exponent + other.exponent)
+        result = Scaled(self.significand * other.significand, self.exponent + other.exponent)
+        if not result and self and other:  # only in fixed point, which is never rescaled
+            raise Breakdown(
+                f"a product is not zero, but underflows in {self.significand.arithmetic}"
+            )
+        return result
 
     def __truediv__(self, other: Scaled) -> Scaled:
         return Scaled(self.significand / other.significand, self.exponent - other.exponent)
@@ -72,5 +77,5 @@ def balanced(x: Array, axis: int | None = None) -> tuple[Array, int]:
     exponents: Any = x.logb()
     top = exponents.max(axis, keepdims=True)
     bottom = np.where(np.isfinite(exponents), exponents, math.inf).min(axis, keepdims=True)
-    shifts = np.where(np.isfinite(top), np.minimum(top, np.maximum(bottom - emin // 2, 0)), 0)
+    shifts = usable_exponents(np.minimum(top, np.maximum(bottom - emin // 2, 0)), x)
     return x.scalb(-shifts), int(shifts.sum())
