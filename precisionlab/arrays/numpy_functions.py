@@ -204,7 +204,7 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.isclose: _isclose,
     np.allclose: lambda *args, **kwargs: bool(np.all(_isclose(*args, **kwargs))),
     np.linalg.solve: lambda A, b: _linalg("solve")(*_operands(A, b)),
-    **{getattr(np.linalg, name): _linalg(name) for name in ("norm", "inv", "det")},
+    **{getattr(np.linalg, name): _linalg(name) for name in ("norm", "inv", "det", "slogdet")},
 }
 
 

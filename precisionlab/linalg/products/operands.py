@@ -2,11 +2,6 @@
 
 from __future__ import annotations
 
-import math
-from typing import Any
-
-import numpy as np
-
 from precisionlab.arrays import Array, zeros
 
 
@@ -15,12 +10,6 @@ def blocks(length: int, size: int | None) -> list[slice]:
     if size is None:
         return [slice(None)]
     return [slice(start, start + size) for start in range(0, length, size)]
-
-
-def exponents_along(x: Array, axis: int | tuple[int, ...]) -> Any:
-    """Return the exponents of the largest entries, keeping the axes; 0 where there is none."""
-    exponents = np.max(x.logb(), axis, keepdims=True, initial=-math.inf)
-    return np.where(np.isfinite(exponents), exponents, 0)
 
 
 def zero_product(A: Array, B: Array) -> Array:
