@@ -16,6 +16,7 @@ from precisionlab.arithmetics.kernels import Kernels
 from precisionlab.arrays import elementwise, exports, reductions
 from precisionlab.arrays.comparisons import compare_stored, compare_with_values
 from precisionlab.arrays.elementwise import Parts
+from precisionlab.arrays.exits import note_exit
 from precisionlab.arrays.storage import Storage
 from precisionlab.arrays.values import exact_values
 
@@ -242,20 +243,24 @@ class Array(Storage):
 
     def to_numpy(self, dtype: DTypeLike | None = None) -> NDArray[Any]:
         """Return the nearest binary64 numbers, or the nearest of a NumPy or ml_dtypes type."""
+        note_exit(".to_numpy()")
         return exports.to_numpy(self._exact_values(), dtype)
 
     def to_fractions(self) -> NDArray[np.object_]:
         """Return the exact values as Fractions, with infinities and NaN as floats."""
+        note_exit(".to_fractions()")
         return exports.to_fractions(self._exact_values())
 
     def to_mpmath(self) -> NDArray[np.object_]:
         """Return mpf or mpc numbers: exact where binary can be, else with 64 bits to spare."""
+        note_exit(".to_mpmath()")
         return exports.to_mpmath(self._exact_values(), self._arithmetic.t, self._arithmetic.base)
 
     def to_pandas(self, index: Any = None, columns: Any = None) -> Any:
         """Return a Series for a vector or a DataFrame for a matrix, in nearest binary64."""
         import pandas as pd
 
+        note_exit(".to_pandas()")
         if self.ndim == 1:
             return pd.Series(self.to_numpy(), index=index)
         return pd.DataFrame(self.to_numpy(), index=index, columns=columns)
@@ -268,6 +273,7 @@ class Array(Storage):
         return self._arithmetic._kernels.backend.decode(self._parts[0].flat[0])
 
     def __float__(self) -> float:
+        note_exit("float()")
         return float(self._scalar())
 
     def __int__(self) -> int:
@@ -277,6 +283,7 @@ class Array(Storage):
         return round(to_fraction(self._scalar()))
 
     def __complex__(self) -> complex:
+        note_exit("complex()")
         return complex(float(self.real), float(self.imag))
 
     def __bool__(self) -> bool:
