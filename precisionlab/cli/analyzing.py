@@ -2,35 +2,44 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from pathlib import Path
+from typing import Any
 
-from precisionlab.cli.terminal import print_line, print_table, progress_bar
-from precisionlab.lab import analysis, folders, presentation, reports
-
-_ANALYSIS_COLUMNS = [
-    "arithmetic",
-    "status",
-    "backward_error",
-    "forward_error",
-    "growth_factor",
-    "note",
-]
+from precisionlab.cli.errors import printable
+from precisionlab.cli.terminal import print_line, progress_bar
+from precisionlab.io import MatrixFileWarning
+from precisionlab.lab import analysis, folders, reports
 
 
-def run_analysis(matrix: Path, rhs: Path | None, arithmetics: list[str], out: Path | None) -> None:
+def run_analysis(
+    sources: dict[str, str], options: dict[str, Any], out: Path | None, as_json: bool
+) -> None:
     if out:
         folders.check_replaceable(out)
-    with progress_bar(matrix.name) as progress:
-        report = analysis.analyze(
-            matrix, rhs, arithmetics or analysis.DEFAULT_ARITHMETICS, progress
+    with warnings.catch_warnings(), progress_bar(Path(sources["matrix"]).name) as progress:
+        warnings.simplefilter("always", MatrixFileWarning)
+        warnings.showwarning = lambda message, *_, **__: _notify(str(message))
+        result = analysis.analyze(
+            sources["matrix"],
+            sources.get("rhs"),
+            solution=sources.get("solution"),
+            progress=progress,
+            notify=_notify,
+            **options,
         )
-    print_line(report.question)
-    for name, fact in report.facts.items():
-        print_line(f"  {name}: {fact}")
-    print_table(
-        (name.replace("_", " ") for name in _ANALYSIS_COLUMNS),
-        report.table[_ANALYSIS_COLUMNS].map(presentation.cell_text).to_numpy(),
-    )
+    if as_json:
+        print(result.to_json())
+    else:
+        for line in str(result).split("\n"):
+            print_line(line)
     if out:
-        reports.write_report(report, out)
-        print_line(f"Open {out / 'README.md'}")
+        reports.write_report(analysis.report_of(result, sources, options), out)
+        if not as_json:
+            print_line("")
+            print_line(f"Open {out / 'README.md'}")
+
+
+def _notify(notice: str) -> None:
+    print(f"notice: {printable(notice)}", file=sys.stderr)

@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -7,17 +7,70 @@ from precisionlab.cli.commands import Arithmetics
 from precisionlab.cli.errors import bad_input_exits
 
 
+def _reading(help: str, *flags: str, **settings: Any) -> Any:
+    return typer.Option(*flags, help=help, rich_help_panel="Reading files", **settings)
+
+
 def analyze(
-    matrix: Annotated[Path, typer.Argument(help="A square matrix in a Matrix Market file.")],
+    matrix: Annotated[
+        str, typer.Argument(help="A file with a square matrix, or a name like gallery:hilbert:12.")
+    ],
     rhs: Annotated[
-        Path | None,
+        str | None,
         typer.Option(metavar="FILE", help="The right-hand side; by default A times ones."),
     ] = None,
+    target: Annotated[
+        float | None,
+        typer.Option(
+            metavar="ERROR",
+            help="The forward error to meet; by default 1e-6. Without it, -a solves by plain LU.",
+        ),
+    ] = None,
     arithmetics: Arithmetics = None,
+    solution: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Measure this solution, found elsewhere.")
+    ] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write a report here.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
+    delimiter: Annotated[str | None, _reading("What separates the cells of a row.")] = None,
+    decimal: Annotated[str | None, _reading("The decimal mark: a point or a comma.")] = None,
+    encoding: Annotated[str | None, _reading("The text encoding, such as cp1252.")] = None,
+    header: Annotated[
+        bool | None, _reading("Whether the first row names the columns.", "--header/--no-header")
+    ] = None,
+    row_labels: Annotated[
+        bool | None,
+        _reading("Whether the first column names the rows.", "--row-labels/--no-row-labels"),
+    ] = None,
+    name: Annotated[str | None, _reading("The variable, sheet or member that holds A.")] = None,
+    rhs_name: Annotated[str | None, _reading("The same for --rhs.")] = None,
+    solution_name: Annotated[str | None, _reading("The same for --solution.")] = None,
+    empty: Annotated[str | None, _reading("The value of an empty cell, such as 0.")] = None,
+    max_size: Annotated[
+        int | None, _reading("The largest order to accept; by default 32,768.", min=1, metavar="N")
+    ] = None,
 ) -> None:
-    """Solve your system in each arithmetic, and report errors, growth and failures."""
+    """Find the cheapest precision and solver that meet a target error on your system."""
     from precisionlab.cli.analyzing import run_analysis
 
+    sources = _given(matrix=matrix, rhs=rhs, solution=solution)
+    options = _given(
+        target=target,
+        arithmetics=arithmetics or None,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        header=header,
+        row_labels=row_labels,
+        name=name,
+        rhs_name=rhs_name,
+        solution_name=solution_name,
+        empty=empty,
+        max_size=max_size,
+    )
     with bad_input_exits():
-        run_analysis(matrix, rhs, arithmetics or [], out)
+        run_analysis(sources, options, out, as_json)
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}

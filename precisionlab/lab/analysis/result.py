@@ -1,0 +1,193 @@
+"""The result of an analysis, as an object, as text and as JSON."""
+
+from __future__ import annotations
+
+import json
+import math
+import textwrap
+from dataclasses import asdict, dataclass
+from pathlib import PurePath
+from typing import Any
+
+import pandas as pd
+
+from precisionlab.arithmetics.real_results import Real
+from precisionlab.lab.analysis.recipes import COST_MODEL, Recipe
+from precisionlab.lab.analysis.search import SKIPPED
+from precisionlab.lab.presentation import cell_text
+
+_JSON_VERSION = 1
+_WIDTH = 100
+_NORMS = {"1": "1-norm", "inf": "infinity norm", "skeel": "Skeel"}
+_SHOWN = {
+    "arithmetic": "arithmetic",
+    "algorithm": "algorithm",
+    "scaling": "scaling",
+    "working": "working",
+    "residual": "residual",
+    "status": "status",
+    "cost": "cost",
+    "backward_error": "backward error",
+    "forward_error": "forward error",
+    "growth_factor": "growth",
+    "meets_target": "met",
+    "note": "note",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Analysis:
+    """What `analyze` found. Print it for the whole story.
+
+    Attributes
+    ----------
+    verdict
+        The answer in a sentence or two; None if only plain LU solves were asked for.
+    target, met
+        The forward error asked for, and whether it was met; None with no target.
+    recipe, code
+        The cheapest `Recipe` that met the target, and Python that computes `x` by it.
+    forward_error, backward_error, cost
+        Those of that recipe, or of the given solution.
+    reason
+        Why no recipe met the target: "range", "conditioning", "growth" or "singular".
+    table
+        A row for each recipe considered.
+    formats
+        A row for each arithmetic: how many nonzeros of A `overflow`, `underflow` to zero or are
+        `subnormal`, and whether a definite A stays `positive_definite`.
+    condition_numbers, estimated
+        By name: "1", "inf" and "skeel". They are certified, but for the names in `estimated`.
+    positive_definite
+        None if A is not Hermitian, or is large and too close to semidefinite to tell.
+    notices
+        What was left out because A is large.
+    """
+
+    matrix: str | None
+    rhs: str
+    n: int
+    nonzeros: int
+    is_complex: bool
+    hermitian: bool
+    singular: bool
+    positive_definite: bool | None
+    condition_numbers: dict[str, Real]
+    estimated: tuple[str, ...]
+    formats: pd.DataFrame
+    table: pd.DataFrame
+    notices: tuple[str, ...]
+    target: float | None
+    met: bool | None = None
+    verdict: str | None = None
+    reason: str | None = None
+    recipe: Recipe | None = None
+    code: str | None = None
+    forward_error: Real | None = None
+    backward_error: Real | None = None
+    cost: float | None = None
+
+    def to_json(self) -> str:
+        """Return every attribute as JSON. A number that binary64 cannot hold is a string."""
+        header = {"format_version": _JSON_VERSION, "cost_model": COST_MODEL}
+        return json.dumps(_plain(header | vars(self)), indent=1, allow_nan=False)
+
+    def __repr__(self) -> str:
+        facts = [_wrapped(f"{name}: {fact}", "  ") for name, fact in facts_of(self).items()]
+        parts = ["\n".join([question_of(self), *facts])]
+        if len(self.formats):
+            formats = self.formats.dropna(axis=1, how="all")
+            formats = formats.rename(columns=lambda name: name.replace("_", " "))
+            parts += ["Nonzeros of A after rounding, with no scaling:", _tabulated(formats)]
+        parts += self._attempts()
+        if self.verdict:
+            parts.append(_wrapped(f"Verdict: {self.verdict}", ""))
+        if self.code:
+            parts.append(textwrap.indent(self.code, "    "))
+        return "\n\n".join(parts)
+
+    def _attempts(self) -> list[str]:
+        ran = self.table[self.table["status"] != SKIPPED]
+        hidden = []
+        if (ran["scaling"].fillna("none") == "none").all():
+            hidden.append("scaling")
+        hidden.append("cost" if self.target is None else "note")
+        shown = ran[list(_SHOWN)].drop(columns=hidden).rename(columns=_SHOWN)
+        parts = [_tabulated(shown)]
+        if skipped := len(self.table) - len(ran):
+            parts.append(f"Skipped {skipped} more recipes, as dearer or as variants of a failure.")
+        return parts
+
+
+def question_of(analysis: Analysis) -> str:
+    name = PurePath(analysis.matrix).name if analysis.matrix else "this system"
+    if "given" in set(analysis.table["algorithm"]):
+        return f"How accurate is the given solution of {name}?"
+    if analysis.target is None:
+        return f"How accurately does each arithmetic solve {name}?"
+    return f"What precision solves {name} to a forward error of {analysis.target:g}?"
+
+
+def facts_of(analysis: Analysis) -> dict[str, str]:
+    a = analysis
+    kind = ["complex" if a.is_complex else "real"]
+    if a.hermitian:
+        definiteness = {True: "positive definite", False: "not positive definite"}
+        kind.append("Hermitian" if a.is_complex else "symmetric")
+        kind += [] if a.positive_definite is None else [definiteness[a.positive_definite]]
+    kind += ["singular"] * a.singular
+    facts = {
+        "Matrix": f"{a.n}×{a.n}, {', '.join(kind)}, with {a.nonzeros:,} nonzeros",
+        "Condition numbers": ", ".join(
+            f"{'about ' * (name in a.estimated)}{value:.3g} ({_NORMS[name]})"
+            for name, value in a.condition_numbers.items()
+        ),
+        "Right-hand side": a.rhs,
+        "Errors": "against your own numbers, so they include the cost of storing them",
+    }
+    if destroyed := [r.arithmetic for r in a.formats.itertuples() if r.positive_definite is False]:
+        facts["Rounding destroys definiteness in"] = ", ".join(map(str, destroyed))
+    if a.target is not None and a.table["cost"].notna().any():
+        facts["Cost"] = COST_MODEL
+    if a.notices:
+        facts["Left out"] = " ".join(a.notices)
+    return facts
+
+
+def _wrapped(text: str, indent: str) -> str:
+    return textwrap.fill(
+        text,
+        _WIDTH,
+        initial_indent=indent,
+        subsequent_indent=indent + "  ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def cell(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return str(value) if isinstance(value, int) else cell_text(value)
+
+
+def _tabulated(table: pd.DataFrame) -> str:
+    columns = [[str(name), *map(cell, values)] for name, values in table.to_dict("list").items()]
+    padded = [[x.ljust(max(map(len, c))) for x in c] for c in columns if any(c[1:])]
+    return "\n".join("  " + "  ".join(row).rstrip() for row in zip(*padded, strict=True))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, pd.DataFrame):
+        return _plain(value.to_dict("records"))
+    if isinstance(value, Recipe):
+        return asdict(value)
+    if isinstance(value, dict):
+        return {name: _plain(x) for name, x in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    if pd.isna(value):
+        return None
+    if hasattr(value, "_mpf_") or (isinstance(value, float) and math.isinf(value)):
+        return f"{value:.8g}"
+    return value

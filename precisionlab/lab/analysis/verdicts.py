@@ -1,0 +1,115 @@
+"""From the rows of a search to a winner, or to the reason why there is none."""
+
+from __future__ import annotations
+
+import math
+
+from precisionlab import linalg
+from precisionlab.arithmetics.arithmetic import arithmetic
+from precisionlab.arithmetics.real_results import Real
+from precisionlab.failures import Breakdown, Status
+from precisionlab.lab.analysis.recipes import Recipe
+from precisionlab.lab.analysis.search import Row
+from precisionlab.lab.analysis.system import System
+
+SINGULAR = "A is exactly singular, so there is no unique solution for any precision to find."
+
+
+def cheapest(rows: dict[Recipe, Row]) -> Recipe | None:
+    met = [recipe for recipe, row in rows.items() if row.get("meets_target")]
+    return min(met, key=lambda r: (rows[r]["cost"], rows[r]["forward_error"]), default=None)
+
+
+def success(recipe: Recipe, row: Row, target: float) -> str:
+    text = (
+        f"The cheapest recipe that met the target {target:g} is {recipe}. Its forward error is "
+        f"{row['forward_error']:.3g}, at {row['cost']:.3g} times the cost of LU in fp64."
+    )
+    if row["status"] != Status.ok:
+        text += f" Its refinement ended as {row['status']}, so do not count on it for another b."
+    elif row["u"] > target:
+        text += (
+            " The target is below its unit roundoff, so it owes this to a solution that happens to"
+            " be representable; do not count on it for another b."
+        )
+    return text
+
+
+def failure(
+    system: System, rows: dict[Recipe, Row], condition: Real, target: float
+) -> tuple[str, str]:
+    """Return the cause, judged by the direct solves in the finest arithmetic, and a verdict."""
+    spec = min((recipe.arithmetic for recipe in rows), key=lambda spec: arithmetic(spec).u)
+    direct = {r: row for r, row in rows.items() if r.arithmetic == spec and not r.working}
+    reason, why = _cause(system, spec, direct, condition, target)
+    text = f"No recipe met the target {target:g}, because of {reason}: {why}."
+    if solved := [recipe for recipe, row in rows.items() if "forward_error" in row]:
+        best = min(solved, key=lambda recipe: rows[recipe]["forward_error"])
+        text += f" The closest was {best}, with forward error {rows[best]['forward_error']:.3g}."
+    return reason, text
+
+
+def _cause(
+    system: System, spec: str, direct: dict[Recipe, Row], condition: Real, target: float
+) -> tuple[str, str]:
+    owner = arithmetic(spec)
+    u = direct[Recipe("lu-partial", spec)]["u"]
+    backward = min(row.get("backward_error", math.inf) for row in direct.values())
+    is_stable = backward <= 10 * u
+    growth = 1.0 if is_stable else _growth(system, direct)
+    # Ordinary matrices grow by less than n, and cannot blame their errors on it.
+    if growth > 4 * system.n:
+        size = f"by {growth:.3g}" if growth < math.inf else "beyond the range of fp64"
+        return "growth", f'partial pivoting grows the entries {size}; try pivoting="rook"'
+    scaled = [row for recipe, row in direct.items() if recipe.scaling != "none"]
+    limit = f"the condition number is {condition:.3g} and {spec} has unit roundoff {u:.3g}"
+    if all(row["status"] == Status.overflow for row in scaled) and backward == math.inf:
+        return "range", f"the solve overflows in {spec} even after scaling, and {limit}"
+    if owner.min_normal and not is_stable and _needs_only_range(system, spec, target):
+        return "range", f"{spec} has the digits, but loses entries to its range even after scaling"
+    if condition * u < 1 and u > target:
+        limit += ", which is itself above the target"
+    bits = math.ceil(_log2(condition) - math.log2(target)) + 8
+    return "conditioning", f"{limit}; try a finer arithmetic, such as mp:bits={bits}"
+
+
+def _growth(system: System, direct: dict[Recipe, Row]) -> Real:
+    """The least growth that any direct recipe meets; from fp64 if they all overflowed."""
+    known = [row["growth_factor"] for row in direct.values() if row.get("growth_factor")]
+    if known:
+        least: Real = min(known)
+        return least
+    try:
+        return linalg.lu(system.matrix_in("fp64", system.exponents("row-column"))).growth_factor
+    except Breakdown:
+        return math.inf
+
+
+def _needs_only_range(system: System, spec: str, target: float) -> bool:
+    """Whether as many digits would meet the target if their exponent had more room."""
+    owner = arithmetic(spec)
+    wide = f"float:base={owner.base}:t={owner.t}"
+    if owner.emax is None or owner.emax >= (arithmetic(wide).emax or 0):
+        return False
+    try:
+        x = linalg.solve(system.matrix_in(wide), system.b.to(wide), scaling="row-column")
+    except (Breakdown, ValueError):
+        return False
+    return bool(system.forward_error(x) <= target)
+
+
+def _log2(x: Real) -> float:
+    return math.log2(x) if isinstance(x, float) else float(x.context.log(x, 2))
+
+
+def on_solution(row: Row, target: float | None) -> str:
+    text = (
+        f"The given solution has backward error {row['backward_error']:.3g} (componentwise "
+        f"{row['componentwise_backward_error']:.3g})"
+    )
+    if "forward_error" not in row:
+        return f"{text}. A is exactly singular, so there is no forward error."
+    text += f" and forward error {row['forward_error']:.3g}"
+    if target is not None:
+        text += f", which {'meets' if row['meets_target'] else 'misses'} the target {target:g}"
+    return f"{text}."
