@@ -5,10 +5,10 @@ from typing import Annotated
 import typer
 
 from precisionlab import __version__
-from precisionlab.cli.commands import analyze, listing, run, show
+from precisionlab.cli.commands import analyze, listing, new, run, show, verify
 
 app = typer.Typer(
-    help="A laboratory for roundoff. Exit status: 0 done, 1 a claim failed, 2 bad input.",
+    help="A laboratory for roundoff. Exit status: 0 done, 1 a claim or check failed, 2 bad input.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -34,6 +34,8 @@ def _options(
 
 app.command()(run.run)
 app.command()(analyze.analyze)
+app.command()(verify.verify)
+app.command()(new.new)
 app.command("list")(listing.list_topic)
 app.command(context_settings={"ignore_unknown_options": True})(show.show)  # so that -0.1 is a value
 

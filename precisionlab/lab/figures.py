@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 import zlib
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -40,10 +41,12 @@ def arithmetic_style(arithmetic: ArithmeticLike) -> dict[str, Any]:
 
 def new_figure(title: str, panels: int = 1, *, share_y: bool = True) -> tuple[Figure, list[Axes]]:
     """Return a figure whose title is the question that it answers, and its panels in a row."""
-    from matplotlib.figure import Figure
+    from precisionlab.lab.pictures import NotebookFigure
 
-    figure = Figure(figsize=(max(8.5, 2 + 3.6 * panels), 4.6), layout="constrained")
-    figure.suptitle(title, fontweight="bold", parse_math=False)
+    width = max(8.5, 2 + 3.6 * panels)
+    figure = NotebookFigure(figsize=(width, 4.6), layout="constrained")
+    lines = (textwrap.fill(line, int(10 * width)) for line in title.splitlines())
+    figure.suptitle("\n".join(lines), fontweight="bold", parse_math=False)
     axes = list(figure.subplots(1, panels, sharey=share_y, squeeze=False)[0])
     for panel in axes:
         panel.grid(color="0.9")
@@ -61,19 +64,3 @@ def mark_failures(axes: Axes, x: Iterable[Any], color: str = "black") -> None:
         heights = np.full(len(places), 0.98 - 0.04 * stacked)
         edge = axes.get_xaxis_transform()
         axes.plot(places, heights, "x", color=color, transform=edge, clip_on=False, gid="failures")
-
-
-def finish(figure: Figure) -> None:
-    """Give a figure one legend for all its panels, unless it has its own."""
-    from matplotlib.lines import Line2D
-
-    if figure.legends or any(panel.get_legend() for panel in figure.axes):
-        return
-    entries: dict[str, Any] = {}
-    for panel in figure.axes:
-        handles, labels = panel.get_legend_handles_labels()
-        entries |= dict(zip(labels, handles, strict=True))
-    if any(line.get_gid() == "failures" for panel in figure.axes for line in panel.lines):
-        entries["failed run"] = Line2D([], [], color="black", marker="x", linestyle="")
-    if entries:
-        figure.legend(entries.values(), entries.keys(), loc="outside right center", frameon=False)
