@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from precisionlab.lab import grids
@@ -44,6 +45,9 @@ class Experiment:
         Functions from the table to a Matplotlib figure. Each file takes its function's name.
     claims
         Functions from the table to a `Claim`, evaluated on every run.
+    inputs
+        Data files in or under the script's folder, as paths from there. The report keeps a copy
+        and a hash of each, so that it can be verified anywhere.
     """
 
     question: str
@@ -52,8 +56,11 @@ class Experiment:
     quick: Axes = field(default_factory=dict)
     figures: Sequence[Callable[[pd.DataFrame], Figure]] = ()
     claims: Sequence[Callable[[pd.DataFrame], Claim]] = ()
+    inputs: Sequence[str | Path] = ()
 
     def __post_init__(self) -> None:
+        if isinstance(self.inputs, str | Path):
+            raise TypeError(f"inputs must be a list of paths, not {self.inputs!r}")
         products, (quick,) = grids.normalized(self.grid), grids.normalized(self.quick)
         for name in quick.keys() - {name for axes in products for name in axes}:
             raise ValueError(f"quick has the axis {name!r}, which the grid lacks")

@@ -43,7 +43,8 @@ def cli(*arguments, status=0):
 
 
 def snapshot():
-    return {path: path.read_bytes() for path in Path("reports").rglob("*") if path.is_file()}
+    files = [Path("reports/index.html"), *Path("reports/mine").rglob("*")]
+    return {path: path.read_bytes() for path in files if path.is_file()}
 
 
 def run_script(square="n * n", *options, status=0):
@@ -80,11 +81,62 @@ def test_a_users_script():
 def test_bad_input_damages_no_earlier_report():
     run_script()
     before = snapshot()
-    assert "mine.py, line 5: ZeroDivisionError" in run_script("1 / (n - 3)", status=2).stderr
+    assert "would replace the axis" in run_script("1, 'n': 0", status=2).stderr
+    assert "mine.py, line 18: AttributeError" in run_script("1} and {'m': 0", status=2).stderr
     assert "SyntaxError" in run_script("1 +* 2", status=2).stderr
     assert "did you mean 'strassen'" in cli("run", "strasen", status=2).stderr
     assert "No such file" in cli("run", "absent.py", status=2).stderr
     assert snapshot() == before
+
+
+def test_a_trial_that_raises_is_a_row():
+    assert "ZeroDivisionError" in run_script("n * n + 0 // (n - 2)", status=1).stdout
+    rows = Path("reports/mine/results.csv").read_text().splitlines()
+    assert rows[0] == "n,status,square,exception"
+    assert rows[2].startswith('2,error,,"ZeroDivisionError')
+    assert rows[2].endswith('(mine.py, line 5)"')
+    assert rows[3] == "3,ok,9,"
+    # With no column to draw or judge, the rows are still written.
+    assert "Figure 1 (squares): left out" in run_script("1 / 0", status=1).stdout
+    assert Path("reports/mine/results.csv").read_text().count("ZeroDivisionError") == 3
+
+
+def test_a_grid_from_the_command_line():
+    run_script("n * n", "--grid", "n=7,4..5,7")
+    assert Path("reports/mine/results.csv").read_text().split()[1:] == [
+        "7,ok,49",
+        "4,ok,16",
+        "5,ok,25",
+    ]
+    command = json.loads(Path("reports/mine/manifest.json").read_text())["command"]
+    assert command == "precisionlab run mine.py --grid n=7,4..5,7"
+    for grid, message in {
+        "m=1": "no axis is named 'm'",
+        "n=big": "such as 1, 2, 3, not 'big'",
+        "n=1.5": "not '1.5'",
+        "n=5..1": "is empty",
+        "n": "AXIS=VALUE",
+    }.items():
+        assert message in run_script("n * n", "--grid", grid, status=2).stderr
+    assert "fp17" in cli("run", "rounding_modes", "-a", "fp17", status=2).stderr
+
+
+def test_replot_redraws_without_computing():
+    run_script()
+    before = snapshot()
+    cli("run", "mine.py", "--replot")
+    assert snapshot() == before
+    script = SCRIPT.format(square="1 / 0").replace("axes.plot", "axes.loglog")
+    Path("mine.py").write_text(script)
+    cli("run", "mine.py", "--replot")
+    changed = {path.name for path, content in snapshot().items() if content != before[path]}
+    assert "squares.png" in changed
+    assert not changed & {"results.csv", "mine.py"}
+    cli("verify", "reports/mine", "--run-script", "--jobs", 1)
+
+    Path("reports/mine/results.csv").write_text("n,status,square\n1,ok,2\n")
+    assert "has changed" in cli("run", "mine.py", "--replot", status=2).stderr
+    assert "no precisionlab report" in cli("run", "strassen", "--replot", status=2).stderr
 
 
 @pytest.mark.parametrize("path", ["reports/mine/thesis.tex", "reports/index.html", "reports"])

@@ -1,9 +1,14 @@
+import os
+import time
+from fractions import Fraction
+
+import joblib
 import pandas as pd
 import pytest
 
 import precisionlab as pl
-from precisionlab.lab import sweep
-from precisionlab.lab.reports import csv_bytes
+from precisionlab.lab import engines, sweep
+from precisionlab.lab.tables import column_types, csv_bytes, read_table
 
 
 def test_rows_statuses_and_unions():
@@ -71,11 +76,65 @@ def test_nothing_is_lost_or_hidden():
         1,
         2,
     ]
-    with pytest.raises(ValueError, match="pivoting"):
-        sweep(lambda n: pl.linalg.lu(pl.array([[n]], "fp16:saturate=on"), "typo"), {"n": [1e9]})
+    typo = sweep(lambda n: pl.linalg.lu(pl.array([[n]], "fp16:saturate=on"), "typo"), {"n": [1e9]})
+    assert typo.status[0] == "error"
+    assert "pivoting" in typo.exception[0]
 
 
 def test_workers_know_the_arithmetics_that_users_define():
     pl.define_arithmetic("whole", round, t=1)
     table = sweep(lambda n: {"third": pl.array(n, "whole") / 3}, {"n": [4, 5]}, jobs=2)
     assert table.third.tolist() == [1, 2]
+
+
+def test_a_trial_that_raises_is_a_row_and_the_sweep_goes_on():
+    def trial(n):
+        if n == 0:
+            raise KeyError(object())
+        return {"error": 1 / n}
+
+    table = sweep(trial, {"n": [1, 0, 2]})
+    assert table.status.tolist() == ["ok", "error", "ok"]
+    assert table.error[2] == 0.5
+    line = trial.__code__.co_firstlineno + 2
+    assert table.exception[1] == f"KeyError: <object object> (test_sweep.py, line {line})"
+
+
+def test_points_are_drawn_lazily_in_batches_by_workers_that_share_the_cores():
+    def trial(k):
+        time.sleep(0.3 * (300 <= k < 304))  # so that a batch is cut short
+        return {"k": k, "threads": int(os.environ["OPENBLAS_NUM_THREADS"])}
+
+    drawn = []
+    tasks = (drawn.append(k) or (k, {"k": k}) for k in range(5000))
+    batches = engines.batches(trial, tasks, 2, None, False)
+    first = next(batches)
+    assert len(drawn) < 10
+    finished = [first, *batches]
+    assert len(finished) < 200
+    pairs = [pair for batch in finished for pair in zip(batch.tasks, batch.rows, strict=True)]
+    assert sorted((task[0], row["k"]) for task, (row,) in pairs) == [(k, k) for k in range(5000)]
+    assert 2 * first.rows[0][0]["threads"] <= max(2, joblib.cpu_count())
+
+
+def test_a_table_comes_back_from_its_csv():
+    def trial(k):
+        return {
+            "float": [0.1 + 0.2, 5e-324, float("inf")][k],
+            "gaps": [2**60 + 1, None, 3][k],
+            "huge": [2**70 + 1, None, 3][k],
+            "flag": k == 1,
+            "maybe": [True, None, False][k],
+            "text": ["=1+1", "", 'NA,\n"007"'][k],
+            "optional": ["007", None, "nan"][k],
+            "mixed": [Fraction(1, 3), 2, pl.array(2, "mp") ** -2000][k],
+            "complex": complex(k, 0.1),
+        }
+
+    table = sweep(trial, {"k": range(3)})
+    again = read_table(csv_bytes(table), column_types(table))
+    pd.testing.assert_frame_equal(again, table[again.columns].assign(mixed=again.mixed))
+    assert again.huge[0] == 2**70 + 1
+    assert again.mixed[:2].tolist() == [Fraction(1, 3), 2]
+    assert abs(again.mixed[2] / table.mixed[2] - 1) < 1e-14
+    assert csv_bytes(again) == csv_bytes(table)
