@@ -1,3 +1,5 @@
+import json
+import shlex
 from pathlib import Path
 
 import numpy as np
@@ -64,6 +66,11 @@ def test_failures_are_rows():
         (["A.mtx", "--rhs", "b.mtx"], "does not fit"),
         (["cut.mtx"], "line 6: the header states 4 entries, but the file has 3"),
         (["."], "directory"),
+        (["A.mtx", "--target", "0"], "must be a positive number"),
+        (["A.mtx", "--target", "nan"], "must be a positive number"),
+        (["A.mtx", "--solution", "b.mtx"], "solution does not fit"),
+        (["A.mtx", "--solution", "A.mtx"], "the solution has 2 columns"),
+        (["A.mtx", "--max-size", "1"], "limit"),
     ],
 )
 def test_bad_input_to_analyze(arguments, cause):
@@ -73,6 +80,45 @@ def test_bad_input_to_analyze(arguments, cause):
     (message,) = cli("analyze", *arguments, "--out", "out", status=2).stderr.splitlines()
     assert cause in message
     assert not Path("out").exists()
+
+
+def test_the_printed_recipe_meets_the_target():
+    Path("it's.csv").write_text("4,1,0.1\n1,3e7,0.2\n0.7,0.2,5\n")
+    Path("b.txt").write_text("1\n2\n3\n")
+    printed = cli("analyze", "it's.csv", "--rhs", "b.txt", "--target", "1e-10").stdout
+    lines = printed[printed.index("    import precisionlab") :].splitlines()
+    exec("\n".join(line[4:] for line in lines), names := {})
+    truth = np.linalg.solve([[4, 1, 0.1], [1, 3e7, 0.2], [0.7, 0.2, 5]], [1, 2, 3])
+    assert np.abs(names["x"].to_numpy() - truth).max() <= 1e-10 * np.abs(truth).max()
+
+
+def test_json_is_all_that_is_printed_and_the_report_verifies():
+    printed = cli("analyze", "gallery:hilbert:4", "--json", "--out", "out").stdout
+    found = json.loads(printed)
+    assert (found["target"], found["met"], found["reason"]) == (1e-6, True, None)
+    assert found["condition_numbers"]["inf"] == 28375
+    assert len(found["table"]) == len(pd.read_csv("out/results.csv"))
+    assert Path("out/error_by_cost.png").exists()
+    cli("verify", "out")
+
+
+def test_checking_a_solution_with_reading_options():
+    Path("A.csv").write_text("1,000;0,000\n0,000;2,000\n")
+    pl.io.write_matrix("b.mtx", pl.array([1, 2]))
+    Path("x.txt").write_text("1,000\n1,500\n")
+    options = ["--rhs", "b.mtx", "--solution", "x.txt", "--decimal", ",", "--no-header"]
+    found = json.loads(cli("analyze", "A.csv", *options, "--json", "--out", "out").stdout)
+    assert (found["backward_error"], found["forward_error"], found["met"]) == (0.2, 0.5, None)
+    cli("verify", "out")
+    command = json.loads(Path("out/manifest.json").read_text())["command"]
+    assert "forward error 0.5" in " ".join(cli(*shlex.split(command)[1:]).stdout.split())
+
+
+def test_notices_go_to_standard_error():
+    Path("A.csv").write_text("left,right\n2,1\n1,3\n")
+    result = cli("analyze", "A.csv", "-a", "fp32", "--json")
+    assert result.stderr.startswith("notice: ")
+    assert json.loads(result.stdout)["n"] == 2
 
 
 @needs_data

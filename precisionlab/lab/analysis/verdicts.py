@@ -13,6 +13,7 @@ from precisionlab.lab.analysis.search import Row
 from precisionlab.lab.analysis.system import System
 
 SINGULAR = "A is exactly singular, so there is no unique solution for any precision to find."
+_WIDE_EMAX = 900  # far beyond the short formats, and still within the compiled kernels
 
 
 def cheapest(rows: dict[Recipe, Row]) -> Recipe | None:
@@ -52,7 +53,6 @@ def failure(
 def _cause(
     system: System, spec: str, direct: dict[Recipe, Row], condition: Real, target: float
 ) -> tuple[str, str]:
-    owner = arithmetic(spec)
     u = direct[Recipe("lu-partial", spec)]["u"]
     backward = min(row.get("backward_error", math.inf) for row in direct.values())
     is_stable = backward <= 10 * u
@@ -61,12 +61,14 @@ def _cause(
     if growth > 4 * system.n:
         size = f"by {growth:.3g}" if growth < math.inf else "beyond the range of fp64"
         return "growth", f'partial pivoting grows the entries {size}; try pivoting="rook"'
-    scaled = [row for recipe, row in direct.items() if recipe.scaling != "none"]
+    overflows = all(direct[r]["status"] == Status.overflow for r in direct if r.scaling != "none")
+    lost = overflows or not is_stable  # or else a lucky rounding could pass for a lack of range
+    if (overflows and condition * u <= target) or (
+        lost and _needs_only_range(system, spec, target)
+    ):
+        fault = "overflows" if overflows else "underflows"
+        return "range", f"{spec} has enough digits, but the solve {fault} even after scaling"
     limit = f"the condition number is {condition:.3g} and {spec} has unit roundoff {u:.3g}"
-    if all(row["status"] == Status.overflow for row in scaled) and backward == math.inf:
-        return "range", f"the solve overflows in {spec} even after scaling, and {limit}"
-    if owner.min_normal and not is_stable and _needs_only_range(system, spec, target):
-        return "range", f"{spec} has the digits, but loses entries to its range even after scaling"
     if condition * u < 1 and u > target:
         limit += ", which is itself above the target"
     bits = math.ceil(_log2(condition) - math.log2(target)) + 8
@@ -88,9 +90,9 @@ def _growth(system: System, direct: dict[Recipe, Row]) -> Real:
 def _needs_only_range(system: System, spec: str, target: float) -> bool:
     """Whether as many digits would meet the target if their exponent had more room."""
     owner = arithmetic(spec)
-    wide = f"float:base={owner.base}:t={owner.t}"
-    if owner.emax is None or owner.emax >= (arithmetic(wide).emax or 0):
+    if owner.emax is None or owner.emax >= _WIDE_EMAX:
         return False
+    wide = f"float:base={owner.base}:t={owner.t}:emin={-_WIDE_EMAX}:emax={_WIDE_EMAX}"
     try:
         x = linalg.solve(system.matrix_in(wide), system.b.to(wide), scaling="row-column")
     except (Breakdown, ValueError):
