@@ -17,7 +17,7 @@ def growth(A: pl.Array) -> Any:
 
 def trial(n: int, seed: int, arithmetic: pl.Arithmetic) -> list[dict[str, Any]]:
     start = pl.gallery.randn(n, arithmetic, seed=seed)
-    worst = lab.maximize(growth, start, evaluations=120 * n * n, seed=seed)
+    worst = lab.maximize(growth, start, evaluations=8 * n**4, seed=seed)
     total = len(worst.history)
     return [
         {
@@ -74,7 +74,7 @@ def progress(table: DataFrame) -> Figure:
 def search_nears_the_bound(table: DataFrame) -> lab.Claim:
     best = table.groupby("n")[["growth", "bound"]].max()
     return lab.Claim(
-        "At each n, a search from a random start reaches at least 80% of 2^(n-1).",
+        "At each n, the best of the searches reaches at least 80% of 2^(n-1).",
         (best.growth >= 0.8 * best.bound).all(),
         ", ".join(f"{found:.4g} of {bound:g}" for found, bound in best.to_numpy()),
     )
