@@ -25,6 +25,10 @@ class NotFiniteError(ValueError):
     """An infinity or NaN was given where only finite numbers make sense."""
 
 
+class InvalidOperationError(ValueError):
+    """An operation has no result in a format that has no NaN."""
+
+
 class Breakdown(LinAlgError):
     """A direct method could not finish.
 

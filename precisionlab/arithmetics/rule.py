@@ -16,6 +16,7 @@ from precisionlab.arithmetics.formats.base import Format
 from precisionlab.arithmetics.formats.floating import FloatFormat
 from precisionlab.arithmetics.operations import Operation
 from precisionlab.arithmetics.rounding import Rounding
+from precisionlab.failures import InvalidOperationError
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,9 @@ class Rule:
             return x if self.format.signed_zero else 0.0, flags
         if math.isnan(x):
             if not self.format.has_nan:
-                raise ValueError("invalid operation or NaN in an arithmetic that has no NaN")
+                raise InvalidOperationError(
+                    "invalid operation or NaN in an arithmetic that has no NaN"
+                )
             return math.nan, flags
         infinity = self.infinity_value(x < 0)
         return infinity, 0 if infinity == x else OVERFLOW

@@ -14,18 +14,17 @@ from precisionlab.arithmetics.flags import attempt, watch_overflow
 from precisionlab.arrays import array
 from precisionlab.arrays.exits import Exit, call_counting_exits
 from precisionlab.arrays.values import exact_values
-from precisionlab.failures import Breakdown, NotFiniteError, Status
+from precisionlab.failures import Breakdown, InvalidOperationError, NotFiniteError, Status
 from precisionlab.lab.probes.outputs import Output, is_all_finite, is_plain_float, unpack
 
 Function = Callable[..., Any]
 _PLACES_SHOWN = 10
-# Roundoff can cause math.sqrt(-1), int(nan) or 0/0, and each of these is a bare ValueError.
+# Roundoff can cause math.sqrt(-1) or int(nan), and each of these is a bare ValueError.
 _INVALID_OPERATIONS = (
     "math domain error",
     "expected a nonnegative input",
     "expected a positive input",
     "cannot convert float NaN",
-    "invalid operation or NaN",
 )
 
 
@@ -83,7 +82,7 @@ class Runner:
                 status = failure.status
             except OverflowError:
                 status = Status.overflow
-            except (ArithmeticError, NotFiniteError):
+            except (ArithmeticError, InvalidOperationError, NotFiniteError):
                 status = Status.breakdown
             except Exception as error:
                 if not (type(error) is ValueError and str(error).startswith(_INVALID_OPERATIONS)):
