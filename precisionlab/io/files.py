@@ -1,83 +1,173 @@
-"""Reading and writing matrices."""
+"""Reading a matrix from any file: its bytes tell the format."""
 
 from __future__ import annotations
 
 import os
-import uuid
+import re
+import warnings
 from pathlib import Path
-
-import numpy as np
 
 from precisionlab.arithmetics.arithmetic import ArithmeticLike
 from precisionlab.arithmetics.arithmetic import arithmetic as make_arithmetic
-from precisionlab.arithmetics.backends.reference import build
-from precisionlab.arrays import Array, zeros
-from precisionlab.arrays.array import round_values
-from precisionlab.io import matrix_market
-from precisionlab.io.text import MatrixFileError, read_lines
+from precisionlab.arrays import Array
+from precisionlab.io import (
+    archives,
+    delimited,
+    gallery_names,
+    harwell_boeing,
+    literals,
+    matlab,
+    matrix_market,
+    numpy_files,
+    spreadsheets,
+)
+from precisionlab.io.contents import Contents
+from precisionlab.io.problems import MatrixFileError, MatrixFileWarning
+from precisionlab.io.request import MAX_SIZE, Request
+from precisionlab.io.text import decode
 
-MAX_DENSE_ENTRIES = 2**30
+_MAX_NESTING = 3
+_NOT_READ = {
+    b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook; save it as plain .xlsx",
+    b"\x89HDF": "HDF5, which is not read; save it as .npy, or from MATLAB with -v7",
+    b"%PDF": "a PDF document, not a matrix file",
+}
 
 
 def read_matrix(
-    path: str | os.PathLike[str], arithmetic: ArithmeticLike = "fp64", sparse: bool = False
+    path: str | os.PathLike[str],
+    arithmetic: ArithmeticLike = "fp64",
+    sparse: bool = False,
+    *,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    row_labels: bool | None = None,
+    name: str | None = None,
+    empty: str | None = None,
+    max_size: int = MAX_SIZE,
 ) -> Array:
-    """Read a Matrix Market file, rounding each decimal entry once, straight into the arithmetic.
+    """Read a matrix, rounding each entry once, from its exact value, into the arithmetic.
 
-    Both layouts, every field and every symmetry are read. Repeated positions add up, exactly. An
-    entry that overflows follows the arithmetic's rule and raises the overflow flag.
+    It reads Matrix Market, Harwell-Boeing, Rutherford-Boeing, `.mat`, `.npy`, `.npz`, `.xlsx`,
+    CSV, TSV, plain text and `[1 2; 3 4]`, also compressed or in an archive. An entry that overflows
+    follows the arithmetic's rule and raises the overflow flag. An option left as None is detected.
+
+    Parameters
+    ----------
+    path
+        A file, or a gallery matrix such as "gallery:randsvd:50:cond=1e6". Its seed defaults to 0.
+    delimiter
+        One character, or "comma", "semicolon", "tab" or "space" (any run of white space).
+    decimal
+        The decimal mark, "." or ",".
+    encoding
+        The encoding of a text file.
+    header, row_labels
+        Whether the table's first row, or first column, names the others rather than being data.
+    name
+        The sheet, variable or archive member to read.
+    empty
+        "zero" reads empty cells as 0. Otherwise they are an error.
+    max_size
+        The largest order: a matrix of more than max_size² entries is refused unread.
 
     Raises
     ------
     MatrixFileError
-        For a malformed or cut file, naming the line. It is a ValueError.
+        For a malformed, cut, ambiguous or oversized file. It is a ValueError, and names the line
+        and any option that settles the matter.
     OSError
         If the file cannot be opened.
+
+    Warns
+    -----
+    MatrixFileWarning
+        For anything skipped, such as a title, labels or another sheet.
+
+    Examples
+    --------
+    >>> print(pl.io.read_matrix("gallery:hilbert:2", "exact"))
+    [[  1 1/2]
+     [1/2 1/3]]
     """
     if sparse:
         raise ValueError("there is no sparse matrix type; read the file with sparse=False")
-    owner = make_arithmetic(arithmetic)
-    lines = read_lines(Path(path))
+    owner, source = make_arithmetic(arithmetic), os.fspath(path)
+    request = Request(delimiter, decimal, encoding, header, row_labels, name, empty, max_size)
     try:
-        header, entries = matrix_market.parse(lines)
-        m, n = header.shape
-        if max(m * n, m, n) > MAX_DENSE_ENTRIES:
-            raise MatrixFileError(
-                f"a dense {m}×{n} matrix is over the limit of {MAX_DENSE_ENTRIES:,} entries"
-            )
-        A = zeros((m, n), owner, dtype=complex if header.field == "complex" else float)
-        if entries:
-            parts = tuple(
-                build(part, (len(entries),)) for part in zip(*entries.values(), strict=True)
-            )
-            A[tuple(np.array(list(entries)).T)] = round_values(parts, owner)
-    except ValueError as error:
-        if isinstance(error, MatrixFileError):
-            line = error.line
-        else:  # the arithmetic refused an entry
-            line = matrix_market.first_line_refused(lines, owner._spec.rule.round)
-        raise MatrixFileError(f"{path}{f', line {line}' if line else ''}: {error}", line) from None
+        if source.lower().startswith(gallery_names.PREFIX):
+            A = gallery_names.build(source, owner, request)
+        else:
+            A = _contents(_bytes_of(Path(source), request), source, request).rounded(owner)
+    except MatrixFileError as error:
+        place = f"{source}, line {error.line}" if error.line else source
+        raise MatrixFileError(f"{place}: {error}", error.line) from None
+    if request.name is not None:
+        request.notices.append(f"there is only one matrix, so the name {name!r} was not used")
+    for notice in request.notices:
+        warnings.warn(f"{source}: {notice}", MatrixFileWarning, stacklevel=2)
     return A
 
 
-def write_matrix(path: str | os.PathLike[str], A: Array) -> None:
-    """Write a matrix, or a vector as a column, in Matrix Market's array layout, losing nothing.
+def _bytes_of(path: Path, request: Request) -> bytes:
+    with path.open("rb") as file:
+        request.stored_bytes = os.fstat(file.fileno()).st_size
+        chunks, size = [], 0
+        while chunk := file.read(max(request.stored_bytes, 2**20)):
+            chunks.append(chunk)
+            size += len(chunk)
+            request.check_expansion(size)  # a pipe may never end
+    return b"".join(chunks)
 
-    An entry with no finite decimal form, such as 1/3, is written as a ratio, which `read_matrix`
-    reads but other programs do not. An existing file is replaced only by a complete one.
-    """
-    if not isinstance(A, Array):
-        raise TypeError(f"expected an Array, not {type(A).__name__}; make one with pl.array")
-    if A.ndim not in (1, 2):
-        raise ValueError(f"expected a vector or a matrix, not an array of shape {A.shape}")
-    target = Path(path).resolve()
-    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+
+def _contents(raw: bytes, name: str, request: Request, depth: int = 0) -> Contents:
+    if depth > _MAX_NESTING:
+        raise MatrixFileError(f"archives are nested more than {_MAX_NESTING} deep")
+    if archives.is_compressed(raw):
+        inner = re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)
+        return _contents(archives.decompress(raw, request), inner, request, depth + 1)
+    if archives.is_tar(raw):
+        return _member(*archives.from_tar(raw, request), request, depth)
+    if raw.startswith((b"PK\3\4", b"PK\5\6")):
+        names = archives.zip_names(raw)
+        if "[Content_Types].xml" in names:
+            return spreadsheets.read(raw, request)
+        if "content.xml" in names:
+            raise MatrixFileError("this is an OpenDocument file; save it as .xlsx or CSV")
+        if all(member.endswith(".npy") for member in names):
+            return numpy_files.read_npz(raw, request)
+        return _member(*archives.from_zip(raw, request), request, depth)
+    if raw.startswith(b"\x93NUMPY"):
+        return numpy_files.read_npy(raw, request)
+    suffix = Path(name).suffix.lower()
+    is_level_4 = suffix == ".mat" and b"\0\0" in raw[:4] and not raw.startswith(b"\xff\xfe")
+    if is_level_4 or raw[124:128] in (b"\0\1IM", b"\1\0MI") or re.match(rb"MATLAB \d\.\d MAT", raw):
+        return matlab.read(raw, request)
+    for mark, kind in _NOT_READ.items():
+        if raw.startswith(mark):
+            raise MatrixFileError(f"this is {kind}")
+    return _from_text(decode(raw, request.encoding), suffix, request)
+
+
+def _member(name: str, raw: bytes, request: Request, depth: int) -> Contents:
     try:
-        with draft.open("w", encoding="ascii", newline="\n") as file:
-            for line in matrix_market.lines_of(A[:, None] if A.ndim == 1 else A):
-                print(line, file=file)
-        draft.replace(target)
-    except OSError as error:
-        raise type(error)(error.errno, error.strerror, str(path)) from None
-    finally:
-        draft.unlink(missing_ok=True)
+        return _contents(raw, name, request, depth + 1)
+    except MatrixFileError as error:
+        raise MatrixFileError(f"in {name!r}, {error}", error.line) from None
+
+
+def _from_text(text: str, suffix: str, request: Request) -> Contents:
+    if matrix_market.has_banner(text):
+        return matrix_market.read(text, request)
+    if harwell_boeing.has_header(text):
+        return harwell_boeing.read(text, request)
+    if re.fullmatch(r"\.(rb|hb|[rcip][surhz][ae])", suffix):
+        raise MatrixFileError("expected the four header lines of a Harwell-Boeing file", 1)
+    # Under another name, a size line with under three entries could be a small square matrix.
+    if request.header is None and (suffix == ".mtx" or matrix_market.lacks_only_banner(text, 3)):
+        return matrix_market.read_without_banner(text, request)
+    if literals.is_literal(text):
+        return literals.read(text, request)
+    return delimited.read(text, request)

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+import re
+from collections.abc import Iterator
+from itertools import islice
 from typing import TypeAlias
 
-from precisionlab.arithmetics import digits, operations
-from precisionlab.arithmetics.backends.reference import as_exact
-from precisionlab.arithmetics.exact import Exact, Scaled
+from precisionlab.arithmetics import operations
 from precisionlab.arithmetics.inputs import parse_real
-from precisionlab.arrays import Array
-from precisionlab.io.text import MatrixFileError
+from precisionlab.io.contents import Contents, Entries, Number
+from precisionlab.io.numerals import is_index
+from precisionlab.io.problems import MatrixFileError, excerpt, option
+from precisionlab.io.request import Request
+from precisionlab.io.text import filled_lines
 
-Entries: TypeAlias = dict[tuple[int, int], tuple[Exact, ...]]
-Line: TypeAlias = tuple[int, list[str]]
+Words: TypeAlias = tuple[int, list[str]]
 
+_BANNER = re.compile(r"^[^\S\n]*+%{1,2} ?matrixmarket\b.*", re.IGNORECASE | re.MULTILINE)
+_EXAMPLE = "'%%MatrixMarket matrix coordinate real general'"
 _BANNER_WORDS = {
     "object": ("matrix",),
     "layout": ("coordinate", "array"),
@@ -24,144 +27,136 @@ _BANNER_WORDS = {
 }
 
 
-@dataclass(frozen=True)
-class Header:
-    layout: str
-    field: str
-    symmetry: str
-    shape: tuple[int, int]
-    count: int
+def has_banner(text: str) -> bool:
+    return _BANNER.search(text) is not None
 
 
-def parse(lines: list[str]) -> tuple[Header, Entries]:
-    """Return the header, and the exact value at each position that the file gives or implies."""
-    numbered = ((number, line.split()) for number, line in enumerate(lines, 1))
-    filled = (line for line in numbered if line[1])
-    banner = next(filled, None)
-    if banner is None:
-        raise MatrixFileError("the file is empty")
-    content = [line for line in filled if not line[1][0].startswith("%")]
-    header = _header(banner, content[0] if content else None)
-    body = content[1:]
-    if len(body) != header.count:
-        last = body[header.count] if len(body) > header.count else content[-1]
-        raise MatrixFileError(
-            f"the header states {header.count} entries, but the file has {len(body)}", last[0]
-        )
-
-    entries: Entries = {}
-    positions = _array_positions(header)
-    for number, words in body:
-        try:
-            _add_entry(entries, header, words, positions)
-        except ValueError as error:
-            raise MatrixFileError(str(error), number) from None
-    if header.symmetry != "general":
-        entries |= {
-            (j, i): _mirrored(x, header.symmetry) for (i, j), x in entries.items() if i != j
-        }
-    return header, entries
-
-
-def first_line_refused(lines: list[str], accept: Callable[[Exact], object]) -> int | None:
-    """Return the number of the first line of a well-formed file with a value that raises."""
-    for number, line in enumerate(lines, 1):
-        if not line.lstrip().startswith("%"):
-            try:
-                for word in line.split():
-                    accept(parse_real(word))
-            except ValueError:
-                return number
-    return None
-
-
-def _header(banner: Line, sizes: Line | None) -> Header:
-    number, words = banner[0], [word.lower() for word in banner[1]]
-    if words[0] not in ("%%matrixmarket", "%matrixmarket") or len(words) != 5:
-        raise MatrixFileError(
-            "expected a Matrix Market banner, such as "
-            "'%%MatrixMarket matrix coordinate real general'",
-            number,
-        )
-    for word, (role, choices) in zip(words[1:], _BANNER_WORDS.items(), strict=True):
-        if word not in choices:
-            raise MatrixFileError(
-                f"the {role} must be one of {', '.join(choices)}, not {word!r}", number
-            )
-    layout, field, symmetry = words[2:]
-    if (layout, field) == ("array", "pattern"):
-        raise MatrixFileError("a pattern needs the coordinate layout", number)
+def read(text: str, request: Request) -> Contents:
+    banner = _BANNER.search(text)
+    assert banner is not None
+    number = text.count("\n", 0, banner.start()) + 1
+    layout, field, symmetry = _kind(banner[0], number)
+    content = _content(text)
+    sizes = next(content, None)
     if sizes is None:
         raise MatrixFileError("the file ends before the line that gives the size", number)
+    if sizes[0] < number:
+        raise MatrixFileError("only comments may come before the Matrix Market banner", sizes[0])
+    return _read_body(layout, field, symmetry, sizes, content, request)
 
+
+def lacks_only_banner(text: str, least: int) -> bool:
+    """Tell whether a line 'm n count' is followed by just that many lines 'i j value'."""
+    content = _content(text)
+    _, sizes = next(content, (0, []))
+    if len(sizes) != 3 or not all(map(is_index, sizes)):
+        return False
+    (m, n, stated), count = map(int, sizes), 0
+    for _, words in content:
+        if len(words) != 3 or not (is_index(words[0]) and is_index(words[1])):
+            return False
+        if not (1 <= int(words[0]) <= m and 1 <= int(words[1]) <= n):
+            return False
+        count += 1
+    return count == stated >= least
+
+
+def read_without_banner(text: str, request: Request) -> Contents:
+    content = _content(text)
+    sizes = next(content, (1, []))
+    if not lacks_only_banner(text, 0):
+        raise MatrixFileError(f"expected a Matrix Market banner, such as {_EXAMPLE}", sizes[0])
+    contents = _read_body("coordinate", "real", "general", sizes, content, request)
+    assert contents.positions is not None
+    rows, columns = contents.positions.T
+    if contents.shape[0] == contents.shape[1] and (rows < columns).any() != (rows > columns).any():
+        raise MatrixFileError(
+            "there is no Matrix Market banner to say whether this one triangle is symmetric; add "
+            f"one, such as {_EXAMPLE}, or read a plain table with {option('header', False)}",
+            sizes[0],
+        )
+    request.notices.append(
+        f"there is no Matrix Market banner, so line {sizes[0]} was read as the size of a general "
+        f"coordinate matrix; {option('header', False)} reads a plain table"
+    )
+    return contents
+
+
+def _content(text: str) -> Iterator[Words]:
+    split = ((number, line.split()) for number, line in filled_lines(text))
+    return (line for line in split if line[1] and not line[1][0].startswith("%"))
+
+
+def _kind(banner: str, number: int) -> list[str]:
+    words = banner.lower().partition("matrixmarket")[2].split()
+    if len(words) != 4:
+        raise MatrixFileError(f"expected a Matrix Market banner, such as {_EXAMPLE}", number)
+    for word, (role, choices) in zip(words, _BANNER_WORDS.items(), strict=True):
+        if word not in choices:
+            raise MatrixFileError(
+                f"the {role} must be one of {', '.join(choices)}, not {excerpt(word)}", number
+            )
+    if words[1:3] == ["array", "pattern"]:
+        raise MatrixFileError("a pattern needs the coordinate layout", number)
+    return words[1:]
+
+
+def _read_body(
+    layout: str, field: str, symmetry: str, sizes: Words, body: Iterator[Words], request: Request
+) -> Contents:
     number, words = sizes
     names = ["rows", "columns", "entries"][: 3 if layout == "coordinate" else 2]
-    if len(words) != len(names) or not all(map(_is_index, words)):
+    if len(words) != len(names) or not all(map(is_index, words)):
         raise MatrixFileError(f"expected the numbers of {', '.join(names)}", number)
     m, n, *stated = map(int, words)
-    if symmetry != "general" and m != n:
-        raise MatrixFileError(f"a {symmetry} matrix must be square, not {m}×{n}", number)
+    request.check_size(m, n, number)
     triangle = n * (n - 1 if symmetry == "skew-symmetric" else n + 1) // 2
-    count = stated[0] if stated else m * n if symmetry == "general" else triangle
-    return Header(layout, field, symmetry, (m, n), count)
+    expected = stated[0] if stated else m * n if symmetry == "general" else triangle
+
+    positions, count = _array_positions(m, n, symmetry), 0
+    try:
+        entries = Entries((m, n), symmetry, field == "complex")
+        for line in islice(body, expected):
+            (number, words), count = line, count + 1
+            value = _value(words, layout, field)
+            i, j = _position(words) if stated else next(positions)
+            entries.add(i, j, value, number)
+    except ValueError as error:
+        raise MatrixFileError(str(error), number) from None
+    if surplus := next(body, None):
+        number, count = surplus[0], count + 1 + sum(1 for _ in body)
+    if count != expected:
+        raise MatrixFileError(
+            f"the header states {expected} entries, but the file has {count}", number
+        )
+    return entries.contents()
 
 
-def _is_index(word: str) -> bool:
-    return word.isascii() and word.isdigit() and len(word) < 19
-
-
-def _array_positions(header: Header) -> Iterator[tuple[int, int]]:
-    m, n = header.shape
+def _array_positions(m: int, n: int, symmetry: str) -> Iterator[tuple[int, int]]:
     for j in range(n):
-        first = 0 if header.symmetry == "general" else j + (header.symmetry == "skew-symmetric")
+        first = 0 if symmetry == "general" else j + (symmetry == "skew-symmetric")
         yield from ((i, j) for i in range(first, m))
 
 
-def _add_entry(
-    entries: Entries, header: Header, words: list[str], positions: Iterator[tuple[int, int]]
-) -> None:
-    indices = 2 if header.layout == "coordinate" else 0
-    expected = indices + {"pattern": 0, "complex": 2}.get(header.field, 1)
+def _value(words: list[str], layout: str, field: str) -> Number | None:
+    indices = 2 if layout == "coordinate" else 0
+    expected = indices + {"pattern": 0, "complex": 2}.get(field, 1)
     if len(words) != expected:
+        has_values = field == "pattern" and len(words) == 3
         raise ValueError(
-            f"an entry of a {header.layout} {header.field} file has {expected} "
+            f"an entry of a {layout} {field} file has {expected} "
             f"number{'s' * (expected > 1)}, but this line has {len(words)}"
+            + "; if the third is a value, change 'pattern' to 'real' in the banner"
+            * has_values
         )
-    i, j = _position(words, header.shape) if indices else next(positions)
-    value: tuple[Exact, ...] = tuple(map(parse_real, words[indices:])) or (Scaled(1),)
-    if header.field == "integer" and not operations.is_integer(value[0]):
-        raise ValueError(f"the file declares integers, but has {words[-1]!r}")
-
-    if header.symmetry != "general":
-        if i != j and (j, i) in entries:
-            raise ValueError(
-                f"a {header.symmetry} file gives both ({i + 1}, {j + 1}) and ({j + 1}, {i + 1}); "
-                "declare it general, or keep one triangle"
-            )
-        if i == j and header.symmetry != "symmetric" and value != _mirrored(value, header.symmetry):
-            raise ValueError(f"this diagonal entry is impossible in a {header.symmetry} matrix")
-    if (i, j) in entries and header.field != "pattern":  # repeated positions add up
-        value = tuple(map(operations.add, entries[i, j], value))
-    entries[i, j] = value
+    value = tuple(map(parse_real, words[indices:]))
+    if field == "integer" and not operations.is_integer(value[0]):
+        raise ValueError(f"the file declares integers, but has {excerpt(words[-1])}")
+    return value or None
 
 
-def _position(words: list[str], shape: tuple[int, int]) -> tuple[int, int]:
-    for word, size, role in zip(words, shape, ("row", "column"), strict=False):
-        if not (_is_index(word) and 1 <= int(word) <= size):
-            raise ValueError(f"the {role} must be between 1 and {size}, not {word[:40]!r}")
+def _position(words: list[str]) -> tuple[int, int]:
+    for word, role in zip(words, ("row", "column"), strict=False):
+        if not is_index(word):
+            raise ValueError(f"the {role} must be a whole number from 1, not {excerpt(word)}")
     return int(words[0]) - 1, int(words[1]) - 1
-
-
-def _mirrored(value: tuple[Exact, ...], symmetry: str) -> tuple[Exact, ...]:
-    if symmetry == "skew-symmetric":
-        return tuple(-part for part in value)
-    return (value[0], *(-part for part in value[1:])) if symmetry == "hermitian" else value
-
-
-def lines_of(A: Array) -> Iterator[str]:
-    """Write a matrix in the array layout, with every digit of every entry."""
-    yield f"%%MatrixMarket matrix array {'complex' if A.is_complex else 'real'} general"
-    yield f"% arithmetic: {A.arithmetic}"
-    yield f"{A.shape[0]} {A.shape[1]}"
-    for entry in zip(*(as_exact(part.T).flat for part in A._exact_values()), strict=True):
-        yield " ".join(map(digits.all_digits, entry))

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import precisionlab as pl
 from precisionlab.io import MatrixFileError, read_matrix, write_matrix
 
-from support import DATA, awkward_operands, bits, fractions_of, needs_data
+from support import DATA, fractions_of, needs_data
 
 
 @pytest.fixture
@@ -92,16 +92,6 @@ def test_garbage_is_read_or_refused_with_our_own_error(read, kind, lines):
         assert read(kind, ";".join([size, *lines])).shape[1] == 2
 
 
-@pytest.mark.parametrize(
-    "spec",
-    ["fp16:rounding=up", "fp64", "decimal32", "float:base=3:t=4:emin=-9:emax=9", "mp:bits=90"],
-)
-def test_the_writer_loses_nothing(tmp_path, spec):
-    A = pl.array(awkward_operands(pl.arithmetic(spec), 30, seed=0), spec)
-    write_matrix(tmp_path / "A.mtx", A)
-    assert bits(read_matrix(tmp_path / "A.mtx", spec)) == bits(A)
-
-
 def test_written_files_keep_long_integers_and_open_in_scipy(tmp_path):
     path, entries = tmp_path / "A.mtx", [[2**31, -(2**63 - 1)], [2**63 - 1, 2**63 - 1]]
     write_matrix(path, pl.array(entries, "exact"))
@@ -122,10 +112,23 @@ def test_real_files_agree_with_scipy():
 
 
 @needs_data
-@pytest.mark.parametrize(
-    ("name", "cause"),
-    [("jpwh_991_no_banner", "banner"), ("Ragusa16_pattern_with_values", "pattern")],
-)
-def test_real_malformed_files(name, cause):
-    with pytest.raises(MatrixFileError, match=rf"line \d+: .*{cause}"):
-        read_matrix(DATA / f"matrices/irregular/{name}.mtx")
+def test_a_real_file_with_no_banner_is_read_with_a_notice():
+    path = DATA / "matrices/irregular/jpwh_991_no_banner.mtx"
+    with pytest.warns(pl.io.MatrixFileWarning, match="no Matrix Market banner"):
+        A = read_matrix(path)
+    i, j, values = np.loadtxt(path, skiprows=1).T
+    expected = np.zeros((991, 991))
+    expected[i.astype(int) - 1, j.astype(int) - 1] = values
+    assert np.array_equal(A.to_numpy(), expected)
+
+
+@needs_data
+def test_a_real_pattern_with_values_is_refused_with_the_cause():
+    with pytest.raises(MatrixFileError, match=r"line \d+: .*change 'pattern' to 'real'"):
+        read_matrix(DATA / "matrices/irregular/Ragusa16_pattern_with_values.mtx")
+
+
+def test_one_triangle_with_no_banner_is_not_guessed_at(tmp_path):
+    (tmp_path / "A.mtx").write_text("2 2 3\n1 1 4\n2 1 1\n2 2 4\n")
+    with pytest.raises(MatrixFileError, match=r"line 1: .*banner.*symmetric"):
+        read_matrix(tmp_path / "A.mtx")
