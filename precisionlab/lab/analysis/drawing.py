@@ -21,7 +21,7 @@ def figures_of(analysis: Analysis) -> list[Callable[[pd.DataFrame], Figure]]:
     def error_by_cost(table: pd.DataFrame) -> Figure:
         return _error_by_cost(table, analysis)
 
-    searched = analysis.table["scaling"].fillna("none").ne("none").any()
+    searched = analysis.table["scaling"].dropna().ne("none").any()
     solved = analysis.table["cost"].lt(math.inf).any()
     return [error_by_cost] * bool(searched and solved) + [errors_by_arithmetic]
 

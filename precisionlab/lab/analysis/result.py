@@ -109,7 +109,7 @@ class Analysis:
     def _attempts(self) -> list[str]:
         ran = self.table[self.table["status"] != SKIPPED]
         hidden = []
-        if (ran["scaling"].fillna("none") == "none").all():
+        if ran["scaling"].dropna().eq("none").all():
             hidden.append("scaling")
         hidden.append("cost" if self.target is None else "note")
         shown = ran[list(_SHOWN)].drop(columns=hidden).rename(columns=_SHOWN)
