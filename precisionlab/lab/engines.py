@@ -11,7 +11,7 @@ import uuid
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent import futures
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, TypeAlias
@@ -56,7 +56,7 @@ def batches(
     tasks = itertools.chain(first, tasks)
     if client is None and len(first) <= 1:
         for task in tasks:
-            with provenance.watch_reads() if watch_reads else nullcontext({}) as reads:
+            with provenance.watch_reads(watch_reads) as reads:
                 rows = evaluate(trial, task[1])
             yield Batch([task], [rows], reads)
     elif first:
@@ -171,7 +171,7 @@ def _run_batch(work: bytes, points: bytes) -> bytes:
     with _one_at_a_time:
         trial, watch_reads = _unpack(work)
         rows, start = [], time.perf_counter()
-        with provenance.watch_reads() if watch_reads else nullcontext({}) as reads:
+        with provenance.watch_reads(watch_reads) as reads:
             for point in cloudpickle.loads(points):
                 rows.append(evaluate(trial, point))
                 if (seconds := time.perf_counter() - start) > 2 * _BATCH_SECONDS:

@@ -94,11 +94,15 @@ _written: set[str] = set()
 
 
 @contextmanager
-def watch_reads() -> Iterator[dict[str, str | None]]:
+def watch_reads(wanted: bool = True) -> Iterator[dict[str, str | None]]:
     """Collect the hashes of the user's files that the block reads, or tries to, through Python."""
+    if not wanted:  # the hook can never be removed, so a library call does not install it
+        yield {}
+        return
     _install_hook()
     hashes: dict[str, str | None] = {}
-    _watches.append(paths := set())
+    paths: set[str] = set()
+    _watches.append(paths)
     try:
         yield hashes
     finally:

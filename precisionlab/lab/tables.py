@@ -23,7 +23,7 @@ _WIDENING: dict[str, Any] = {"float": float, "complex": complex, "mixed": object
 def tabulate(
     rows: Rows, first: Iterable[str], types: Mapping[str, str] | None = None
 ) -> pd.DataFrame:
-    """Return a table. With the `types` of a larger one, cells are written as they would be there."""
+    """Return a table. Given the `types` of a larger one, cells look as they would there."""
     names = dict.fromkeys(first) | dict.fromkeys(name for row in rows for name in row)
     types = types or {}
     return pd.DataFrame(

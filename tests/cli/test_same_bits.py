@@ -147,7 +147,8 @@ def test_dask_with_a_worker_killed_part_way(place, undisturbed, client):
     (place.folder / "calls").write_text("")
     place.hold()
     with place.started("--scheduler", client.scheduler.address, "--fresh") as process:
-        assert (victim := place.held_process()) in workers
+        victim = place.held_process()
+        assert victim in workers
         os.kill(victim, signal.SIGKILL)
         place.release()
         assert place.finish(process) == undisturbed
