@@ -2,6 +2,7 @@
 
 import dataclasses
 import traceback
+from unittest import mock
 
 import numpy as np
 
@@ -53,6 +54,14 @@ def check_bound(entry, spec):
             error, bound = error_and_bound(entry, arguments, spec)
             assert bound < 0.1, f"the bound says nothing at n = {n}"
             assert error <= bound, f"n = {n}, complex: {is_complex}"
+
+
+def check_no_exit(entry):
+    """Where the truth is the same formula in a wider arithmetic, a leak would spoil both alike."""
+    arguments = entry.standard.problem(Sample(entry.standard.sizes[0], "mp:bits=256"))
+    refuse = mock.Mock(side_effect=AssertionError("the algorithm left its arithmetic"))
+    with mock.patch.multiple(pl.Array, __float__=refuse, __complex__=refuse, to_numpy=refuse):
+        entry.answer(*arguments)
 
 
 def check_same_bits(entry):

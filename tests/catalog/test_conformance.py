@@ -31,6 +31,11 @@ def test_error_meets_its_bound(entry, spec):
 
 
 @over(ALGORITHMS)
+def test_no_number_leaves_the_arithmetic(entry):
+    conformance.check_no_exit(entry)
+
+
+@over(ALGORITHMS)
 def test_compiled_and_reference_back_ends_give_the_same_bits(entry):
     conformance.check_same_bits(entry)
 
@@ -76,6 +81,8 @@ def test_the_suite_catches_a_leak_of_binary64():
     conformance.check_bound(leaky, "fp64")
     with pytest.raises(AssertionError):
         conformance.check_bound(leaky, "mp:bits=256")
+    with pytest.raises(AssertionError, match="left its arithmetic"):
+        conformance.check_no_exit(leaky)
 
 
 @pytest.mark.parametrize("spec", conformance.LADDER)
