@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from typing import Any
 
 import precisionlab as pl
@@ -76,7 +77,7 @@ def _markdown(items: list[dict[str, Any]]) -> str:
         ["---"] * len(columns),
         *([_text(item[name]) for name in columns] for item in items),
     ]
-    escaped = ([cell.replace("|", "\\|").replace("*", "\\*") for cell in row] for row in rows)
+    escaped = ([re.sub(r"[|*]|(?<=\])\(", r"\\\g<0>", cell) for cell in row] for row in rows)
     return "\n".join(f"| {' | '.join(row)} |" for row in escaped)
 
 
