@@ -51,6 +51,12 @@ def _decimal_marks(rows: list[Row], delimiter: str | None, request: Request) -> 
     sure: dict[str, int] = {}
     doubtful: dict[str, tuple[int, str]] = {}
     for line, cell in _typed(rows):
+        if delimiter == " " and cell.startswith("(") and "," in cell:
+            raise MatrixFileError(
+                f"{excerpt(cell)} may be a pair or a negative number; write a complex number as "
+                f"1+2i, or give {option('decimal', ',')}",
+                line,
+            )
         if "," in cell or ("." in cell and _may_tell(cell, sure)):
             marks = [mark for mark in ".," if read_number(cell, mark)]
             if len(marks) == 1:

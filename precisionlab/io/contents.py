@@ -43,7 +43,8 @@ class Contents:
         return A
 
     def _first_line_refused(self, owner: Arithmetic) -> int | None:
-        for line, *number in zip(self.lines or (), *map(as_exact, self.parts), strict=False):
+        numbers = zip(*map(as_exact, self.parts), strict=True)
+        for line, number in zip(self.lines or (), numbers, strict=False):
             try:
                 for part in number:
                     owner._spec.rule.round(part)

@@ -23,6 +23,7 @@ _DECLARATION = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _OCTAVE_TYPE = re.compile(r"[#%] type: (.*)")
 _WORD = re.compile(rf'"([^"]*+)"(?!\S)|((?:\S|(?<=\d)[{NO_BREAK_SPACES}](?=\d{{3}}(?!\d)))++)')
 _SPACE_BETWEEN_NUMBERS = re.compile(rf"(?<=\d)[{NO_BREAK_SPACES}](?!\d{{3}}(?!\d))")
+_ROWS_OR_DECIMALS = re.compile(r"(?:\s*+-?\d++,\d++;)++\s*+-?\d++,\d++\s*+")
 _COMMA_PAIR = re.compile(r"\s*[+\-−]?\d++,(\d++)(?:[eE][+-]?\d++)?\s*")
 
 
@@ -36,6 +37,12 @@ def read(text: str, request: Request) -> Contents:
     if delimiter is None:
         delimiter = _detect(lines, request.decimal)
         _check_commas(lines, delimiter, request)
+        if len(lines) == 1 and not request.decimal and _ROWS_OR_DECIMALS.fullmatch(lines[0][1]):
+            raise MatrixFileError(
+                "the semicolons may end rows or cells; put [ ] around rows, or read one row with "
+                f"{option('decimal', ',')}",
+                lines[0][0],
+            )
     if delimiter == " " and _SPACE_BETWEEN_NUMBERS.search(text):
         lines = [(number, " ".join(line.split())) for number, line in lines]
     rows = [Row(number, split(line, delimiter)) for number, line in lines]
@@ -128,6 +135,8 @@ def _check_commas(lines: list[Line], delimiter: str, request: Request) -> None:
     pairs = [(number, _COMMA_PAIR.fullmatch(line)) for number, line in data if "," in line]
     if request.decimal or not pairs or not all(match for _, match in pairs):
         return
+    if not all(is_number(line.strip()) for _, line in data):
+        return
     if any("," in line for _, line in lines[: len(lines) - len(data)]):
         return  # two names above them
     choice = f"{option('delimiter', ',')} reads two columns, and {option('decimal', ',')} one"
@@ -136,5 +145,5 @@ def _check_commas(lines: list[Line], delimiter: str, request: Request) -> None:
         raise MatrixFileError(
             f"the comma may separate cells or may be decimal; {choice}", (padded or pairs[0])[0]
         )
-    if delimiter == "," and len(pairs) != 2:
+    if delimiter == "," and (len(pairs) != 2 or len(data) < len(lines)):
         request.notices.append(f"read the commas as separators, not as decimal marks; {choice}")

@@ -157,8 +157,7 @@ class _Level5:
     def _matrix(self, flags: int, shape: tuple[int, ...], parts: Iterator[_Element]) -> Contents:
         m, n = shape
         if flags & 0xFF != _SPARSE:
-            values = self._values(flags, parts).reshape((m, n), order="F")
-            return from_dense(values)
+            return from_dense(self._values(flags, parts).reshape((m, n), order="F"))
         rows, starts = self._numbers(next(parts)), self._numbers(next(parts)).astype(np.int64)
         count = int(starts[-1])
         if len(starts) != n + 1 or starts[0] or count > len(rows) or (np.diff(starts) < 0).any():

@@ -55,7 +55,9 @@ class _Table:
     def skip_text_rows(self) -> None:
         start = 0
         for k, row in enumerate(self.body):
-            if not self._may_be_title(row):
+            is_above_text = k + 2 < len(self.body) and self._is_text(self.body[k + 1])
+            is_caption = is_above_text and is_word(row.cells[0]) and not self.has_words_first
+            if not (is_caption or self._may_be_title(row)):
                 break
             # Among labelled rows, 'Order, 3' is a title only if text or a gap comes after it.
             gap = k + 1 < len(self.body) and self.body[k + 1].line > row.line + 1
@@ -93,7 +95,7 @@ class _Table:
         if not is_word(filled[0]):
             return False
         if len(filled) == self.width:
-            return 2 * sum(map(is_word, filled[self.has_words_first :])) > self.width
+            return sum(map(is_word, filled[self.has_words_first :])) >= 2
         return numbers < self.width - self.has_words_first or sum(map(is_word, filled)) >= numbers
 
     def settle_header(self) -> None:

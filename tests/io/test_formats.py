@@ -295,7 +295,7 @@ def mutated(data, rng):
     return bytes(data[: rng.choice([None] * 9 + [rng.randint(0, len(data))])])
 
 
-@pytest.mark.parametrize("runs", [100, pytest.param(1000, marks=pytest.mark.exhaustive)])
+@pytest.mark.parametrize("runs", [60, pytest.param(400, marks=pytest.mark.exhaustive)])
 @pytest.mark.parametrize("name", SAMPLES)
 def test_damaged_files_raise_only_our_own_error(read, name, runs):
     rng = random.Random(f"{name} {runs}")

@@ -84,6 +84,8 @@ def test_spellings_of_one_matrix(read, text):
     ("text", "notice"),
     [
         ("x,y\n1.5,-2\n0.1,1200.25", "line 1 ('x y')"),
+        ("Stiffness, 2024\nx,y\n1.5,-2\n0.1,1200.25", "line 1 ('Stiffness 2024')"),
+        ("Saved in May\n\na 1.5 -2\nb 0.1 1200.25", "Saved in May"),
         ("Run 7, May\n\nx;y\n[m];[s]\n1,5;-2\n0,1;1200,25", "4 ('[m] [s]')"),
         ("Matrix of order 2\n1.5 -2\n0.1 1200.25\nend of data", "below the matrix: line 4"),
         ("Order:,2\n\n,x,y\na,1.5,-2\nb,0.1,1200.25", "row labels: column 1 ('a', 'b')"),
@@ -164,6 +166,8 @@ def test_doubt_names_the_line_and_the_option(read, text, line, flag, options, ex
         ("1 2\n3 4\nsecond matrix\n5 6\n7 8", "line 3"),
         ("1,2\n3,4\n5 6", "line 3"),
         ("1,2\n3,4\n5.5e", "line 3"),
+        ("(1,2) (3,4)", "line 1: .*pair"),
+        ("1,2;3,4", "line 1: .*--decimal"),
         ("5%,1\n2,3", "line 1: column 1 has '5%'"),
         ("1/0 1\n2 3", "line 1: column 1 has '1/0'"),
         ("2² 1\n2 3", "line 1: column 1"),
