@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: report test test-exhaustive lint catalog benchmark
+.PHONY: report test test-exhaustive lint catalog verify benchmark
 
 report: $(READY)
 	$(BIN)/precisionlab run --out reports
@@ -22,6 +22,9 @@ lint: $(READY)
 catalog: $(READY)
 	{ sed '/^| name /,$$d' docs/catalog.md; $(BIN)/precisionlab list algorithms --markdown; } > docs/catalog.new
 	mv docs/catalog.new docs/catalog.md
+
+verify: $(READY)
+	$(BIN)/precisionlab verify reports --sample 5
 
 benchmark: $(READY)
 	$(BIN)/python -m benchmarks

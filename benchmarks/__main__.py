@@ -1,7 +1,7 @@
-from benchmarks import cholesky, lu
+from benchmarks import cholesky, lu, sweeps
 
 print("| Ratio | Measured | Target | Met |\n| --- | --- | --- | --- |")
-for benchmark in (lu, cholesky):
+for benchmark in (lu, cholesky, sweeps):
     for ratio in benchmark.ratios():
         met = "yes" if ratio.value <= ratio.limit else "no"
         print(f"| {ratio.description} | {ratio.value:.2g} | ≤ {ratio.limit:g} | {met} |")

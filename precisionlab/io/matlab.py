@@ -1,7 +1,7 @@
 """MATLAB's .mat files, up to version 7 (MathWorks, *MAT-File Format*).
 
-Level 5 is read here because SciPy's compiled reader trusts the file: a damaged type code crashes
-the interpreter, and any size that is claimed is allocated. Its reader of level 4 is safe.
+Level 5 is read here, so that every size that a file claims is checked before it is allocated.
+Level 4 goes to SciPy.
 """
 
 from __future__ import annotations

@@ -1,7 +1,40 @@
-"""Sweeps over grids of problems and arithmetics, and the reports that present them."""
+"""Sweeps and their reports, and the analysis of a user's own system or function."""
 
+from precisionlab.lab.analysis import Analysis, Recipe, analyze
 from precisionlab.lab.experiment import Claim, Experiment
 from precisionlab.lab.figures import arithmetic_style, mark_failures, new_figure
+from precisionlab.lab.latex import latex_table
+from precisionlab.lab.notebooks import display
+from precisionlab.lab.probes import (
+    ArithmeticExitWarning,
+    LeastPrecision,
+    Maximum,
+    UnsettledReferenceWarning,
+    compare,
+    least_precision,
+    maximize,
+    significant_digits,
+)
 from precisionlab.lab.sweeps import sweep
 
-__all__ = ["Claim", "Experiment", "arithmetic_style", "mark_failures", "new_figure", "sweep"]
+__all__ = [
+    "Analysis",
+    "ArithmeticExitWarning",
+    "Claim",
+    "Experiment",
+    "LeastPrecision",
+    "Maximum",
+    "Recipe",
+    "UnsettledReferenceWarning",
+    "analyze",
+    "arithmetic_style",
+    "compare",
+    "display",
+    "latex_table",
+    "least_precision",
+    "mark_failures",
+    "maximize",
+    "new_figure",
+    "significant_digits",
+    "sweep",
+]
