@@ -26,6 +26,7 @@ DEFAULT_TARGET = 1e-6
 _SLOW = "fp128"
 # The largest orders at which the default ladder spends n³ and n² operations in it.
 _SLOW_FACTOR_ORDER, _SLOW_RESIDUAL_ORDER = 150, 1500
+_SHORT, _SLOW_COMPLEX_ORDER = ("bf16", "fp16"), 300
 _COLUMNS = (
     *("arithmetic", "algorithm", "scaling", "working", "residual", "status", "u", "cost"),
     *("steps", "gmres_steps", "backward_error", "componentwise_backward_error", "forward_error"),
@@ -95,9 +96,10 @@ def analyze(
     if searching and rhs and not (rhs.values != 0).any(axis=0).all():
         raise ValueError("a right-hand side is zero, so its solution is zero in every precision")
 
-    factors, notices = specs or [], []
+    factors = specs or []
+    notices: list[str] = []
     if specs is None and searching:
-        specs, factors, notices = _default_ladder(n)
+        specs, factors, notices = _default_ladder(n, matrix.values.is_complex)
     if notify:
         for notice in notices:
             notify(notice)
@@ -159,19 +161,22 @@ def _specs(arithmetics: Any) -> list[str] | None:
     return list(dict.fromkeys(specs))
 
 
-def _default_ladder(n: int) -> tuple[list[str], list[str], list[str]]:
+def _default_ladder(n: int, is_complex: bool) -> tuple[list[str], list[str], list[str]]:
     """Return the arithmetics, those of them that may factorize, and notices of the difference."""
     every = list(DEFAULT_ARITHMETICS)
     if n <= _SLOW_FACTOR_ORDER:
         return every, every, []
-    fast = [spec for spec in every if spec != _SLOW]
     partly = n <= _SLOW_RESIDUAL_ORDER
-    notice = (
-        f"{_SLOW} is slow at n = {n:,}, so it is left out"
-        f"{' of factorizations and GMRES' * partly}. To include it, name the whole ladder and a "
-        f"target: {' '.join(f'-a {spec}' for spec in every)} --target ERROR."
-    )
-    return every if partly else fast, fast, [notice]
+    notice = f"{_SLOW} is slow at n = {n:,}, so it is left out"
+    notice += " of factorizations and GMRES." if partly else "."
+    slow = [_SLOW]
+    if is_complex and n > _SLOW_COMPLEX_ORDER:
+        slow += _SHORT
+        notice += f" Complex factorizations are slow too, so none is in {' or '.join(_SHORT)}."
+    ladder = " ".join(f"-a {spec}" for spec in every)
+    notice += f" To leave nothing out, name the ladder and a target: {ladder} --target ERROR."
+    specs = [spec for spec in every if partly or spec != _SLOW]
+    return specs, [spec for spec in every if spec not in slow], [notice]
 
 
 def _describe(rhs: inputs.Input | None) -> str:

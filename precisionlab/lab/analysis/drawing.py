@@ -23,7 +23,7 @@ def figures_of(analysis: Analysis) -> list[Callable[[pd.DataFrame], Figure]]:
 
     searched = analysis.table["scaling"].dropna().ne("none").any()
     solved = analysis.table["cost"].lt(math.inf).any()
-    return [error_by_cost] * bool(searched and solved) + [errors_by_arithmetic]
+    return [error_by_cost, errors_by_arithmetic] if searched and solved else [errors_by_arithmetic]
 
 
 def _error_by_cost(table: pd.DataFrame, analysis: Analysis) -> Figure:
@@ -37,11 +37,12 @@ def _error_by_cost(table: pd.DataFrame, analysis: Analysis) -> Figure:
         return _log10(error) if error else floor
 
     for spec, rows in solved.groupby("arithmetic", sort=False):
-        style = arithmetic_style(str(spec)) | {"linestyle": "", "label": f"factors in {spec}"}
-        axes.plot([], [], **style)
+        style = arithmetic_style(str(spec))
+        color, marker = style["color"], style["marker"]
+        axes.plot([], [], marker=marker, color=color, linestyle="", label=f"factors in {spec}")
         for row in rows.to_dict("records"):
-            fill = "none" if pd.notna(row["working"]) else style["color"]
-            axes.plot(row["cost"], height(row["forward_error"]), **style | {"label": ""}, mfc=fill)
+            fill = "none" if pd.notna(row["working"]) else color
+            axes.plot(row["cost"], height(row["forward_error"]), marker=marker, c=color, mfc=fill)
     if solved["working"].notna().any():
         axes.plot([], [], "o", color="0.4", mfc="none", label="hollow: refined")
     axes.axhline(target, color="black", linestyle="--", linewidth=1, label="target")

@@ -50,7 +50,7 @@ def report_of(analysis: Analysis, sources: dict[str, str], options: dict[str, An
 
 
 def recompute(inputs: dict[str, Path], settings: dict[str, Any]) -> pd.DataFrame:
-    options = settings | inputs
+    options: dict[str, Any] = {**settings, **inputs}
     matrix, rhs, solution = (options.pop(role, None) for role in _ROLES)
     return analyze(matrix, rhs, solution=solution, **options).table
 
