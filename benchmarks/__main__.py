@@ -4,4 +4,4 @@ print("| Ratio | Measured | Target | Met |\n| --- | --- | --- | --- |")
 for benchmark in (lu, cholesky, sweeps):
     for ratio in benchmark.ratios():
         met = "yes" if ratio.value <= ratio.limit else "no"
-        print(f"| {ratio.description} | {ratio.value:.2g} | ≤ {ratio.limit:g} | {met} |")
+        print(f"| {ratio.description} | {ratio.value:.2g} | ≤ {ratio.limit:.3g} | {met} |")

@@ -38,7 +38,7 @@ def run_analysis(
         reports.write_report(analysis.report_of(result, sources, options), out)
         if not as_json:
             print_line("")
-            print_line(f"Open {out / 'README.md'}")
+            print_line(f"Open {out / 'index.html'}")
 
 
 def _notify(notice: str) -> None:
