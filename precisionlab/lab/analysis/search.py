@@ -10,16 +10,13 @@ from itertools import product
 from typing import Any
 
 from precisionlab.arithmetics.arithmetic import arithmetic
-from precisionlab.arrays import Array
 from precisionlab.arrays.checks import stop_on_overflow
-from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.lab.analysis import recipes
 from precisionlab.lab.analysis.recipes import HARDWARE_BITS, MAX_STEPS, Recipe, cost, storage_bits
 from precisionlab.lab.analysis.system import System, stored
 from precisionlab.lab.sweeps import Progress
 from precisionlab.linalg.iterative.corrections import factorize
-from precisionlab.linalg.iterative.gmres import gmres_cycle
 from precisionlab.measure.eight_digits import eight_digits
 
 Row = dict[str, Any]
@@ -161,20 +158,6 @@ def _gmres_converges(recipe: Recipe, system: System, limit: int) -> bool:
     A = system.matrix_in(recipe.working).to(recipe.residual)
     b = stored(system.b, recipe.working, "right-hand side").reshape(system.n, -1)[:, 0]
     scaled = factorize(A, arithmetic(recipe.arithmetic), "cholesky" in recipe.algorithm, True)
-    S, parts = scaled.S.to(working), vars(scaled.factors).items()
-    M = replace(
-        scaled.factors, **{name: x.to(working) for name, x in parts if isinstance(x, Array)}
-    )
-    rtol, steps = Fraction(1, math.isqrt(math.ceil(1 / working.u))), 0
-
-    def solve(r: Array) -> Array:
-        nonlocal steps
-        z = M.solve(r.to(working))
-        y, steps = gmres_cycle(
-            lambda v: M.solve(S @ v), z.scalb(-leading_exponent(z)), rtol, min(limit + 1, system.n)
-        )
-        return y.scalb(leading_exponent(z))
-
     r = (b + 0j if A.is_complex else b).to(recipe.residual)
     try:
         with stop_on_overflow("the first solve"):
@@ -185,5 +168,5 @@ def _gmres_converges(recipe: Recipe, system: System, limit: int) -> bool:
     else:
         r.subtract_product(A, x.to(recipe.residual))
     with stop_on_overflow("GMRES"):
-        scaled.unscaled(solve, r)
+        _, steps = scaled.by_gmres(working, working, limit + 1)(r)
     return steps <= limit

@@ -59,13 +59,14 @@ class ScaledFactors:
         return self.unscaled(solve, r), 0
 
     def by_gmres(
-        self, gmres: Arithmetic, product: Arithmetic
+        self, gmres: Arithmetic, product: Arithmetic, most_steps: int | None = None
     ) -> Callable[[Array], tuple[Array, int]]:
         """Return a corrector that runs GMRES on the system preconditioned from the left."""
         S = rounded(self.S, product, "A")
         arrays = {name: x for name, x in vars(self.factors).items() if isinstance(x, Array)}
         M = replace(self.factors, **{name: rounded(x, product, name) for name, x in arrays.items()})
         rtol = Fraction(1, math.isqrt(math.ceil(1 / gmres.u))) if gmres.u else 0
+        steps = len(S) if most_steps is None else min(most_steps, len(S))
 
         def correct(r: Array) -> tuple[Array, int]:
             products = 0
@@ -78,7 +79,7 @@ class ScaledFactors:
                     lambda v: M.solve(S @ v.to(product)).to(gmres),
                     z.scalb(-exponent).to(gmres),
                     rtol,
-                    len(S),
+                    steps,
                 )
                 return y.to(product).scalb(exponent)
 
