@@ -28,3 +28,13 @@ def leading_exponents(x: Array, axes: Any) -> NDArray[np.int64]:
 def leading_exponent(x: Array) -> int:
     """Return `leading_exponents` of the whole array."""
     return int(leading_exponents(max_abs(x), ()))
+
+
+def exponent_for_squares(*scalars: Array) -> int:
+    """Return 0 if a few squares of the scalars sum safely, or else the exponent to scale down by."""
+    owner = scalars[0].arithmetic
+    if owner.emin is None or owner.emax is None or not owner._format.scales_exactly:
+        return 0
+    e = max([x.logb() for x in scalars])
+    safe = owner.emin + (owner.t or 0) <= 2 * e <= owner.emax - 4
+    return 0 if safe or not math.isfinite(e) else int(e)

@@ -183,3 +183,15 @@ __all__ = [
     "woodbury",
     "yule_walker",
 ]
+from precisionlab.linalg.orthogonal import *  # noqa
+from precisionlab.linalg.eigen.general import *  # noqa
+from precisionlab.linalg.eigen.hermitian import *  # noqa
+from precisionlab.linalg.eigen.jacobi import *  # noqa
+from precisionlab.linalg.eigen.singular import *  # noqa
+from precisionlab.linalg.eigen.iterations import *  # noqa
+from precisionlab.linalg.eigen.equations import *  # noqa
+from precisionlab.linalg.eigen.pencils import *  # noqa
+from precisionlab.linalg.eigen.pseudospectra import *  # noqa
+from precisionlab.linalg.eigen.perturbation import *  # noqa
+from precisionlab.linalg.eigen.results import Eigensystem  # noqa
+__all__ = [n for n, x in list(globals().items()) if callable(x) and not n.startswith("_")]  # noqa

@@ -1,0 +1,3 @@
+"""Sylvester equations, and the invariant subspaces that they separate."""
+
+__all__: list[str] = []

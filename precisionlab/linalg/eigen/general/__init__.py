@@ -1,0 +1,3 @@
+"""The unsymmetric eigenproblem: Hessenberg and Schur forms, and eigenvectors."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The symmetric and Hermitian eigenproblem."""
+
+__all__: list[str] = []

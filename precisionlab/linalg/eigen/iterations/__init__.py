@@ -1,0 +1,3 @@
+"""Power iterations and their kin."""
+
+__all__: list[str] = []

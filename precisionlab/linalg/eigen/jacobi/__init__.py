@@ -1,0 +1,3 @@
+"""Jacobi's methods for eigenvalues and singular values."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Pencils, and polynomial, Hamiltonian and product eigenproblems."""
+
+__all__: list[str] = []

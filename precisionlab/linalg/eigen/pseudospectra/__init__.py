@@ -1,0 +1,3 @@
+"""Pseudospectra."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Reflectors, rotations and the QR factorization."""
+
+__all__: list[str] = []

@@ -1,0 +1,54 @@
+"""The Householder reflector that the factorizations use."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from precisionlab.arrays import Array, like, zeros_like
+from precisionlab.arrays.scaling import leading_exponent
+from precisionlab.linalg.orthogonal.rotations import unit_phase
+from precisionlab.linalg.products.norms import norm
+
+
+@dataclass(frozen=True, eq=False)
+class Reflector:
+    """P = I - beta·v·vᴴ, Hermitian and unitary, which takes the x it was made for to alpha·e₁."""
+
+    v: Array
+    beta: Array
+    alpha: Array
+
+    def _left(self, A: Array) -> None:
+        """Overwrite a vector or matrix with P·A."""
+        if self.beta:
+            B = A if A.ndim == 2 else A[:, None]
+            B.subtract_product(self.v[:, None], (self.beta * (self.v.conj() @ B))[None])
+
+    def _right(self, A: Array) -> None:
+        """Overwrite a matrix with A·P."""
+        if self.beta:
+            A.subtract_product((self.beta * (A @ self.v))[:, None], self.v.conj()[None])
+
+
+def reflector(x: Array) -> Reflector:
+    """Return the reflector with v[0] = 1 whose sign avoids cancellation, or I if x[1:] is zero."""
+    if not (x[1:] != 0).any():
+        v = zeros_like(x)
+        v[0] = 1
+        return Reflector(v, like(x, 0), x[0])
+    shift = leading_exponent(x)
+    x = x.scalb(-shift)
+    length, phase = norm(x), unit_phase(x[0])
+    gap = length + abs(x[0])
+    v = x / gap * phase.conj()
+    v[0] = 1
+    return Reflector(v, gap / length, (-phase * length).scalb(shift))
+
+
+def accumulate(reflectors: Sequence[Reflector], identity: Array) -> Array:
+    """Overwrite leading columns of I with those of P₀P₁⋯, where each acts on the trailing rows."""
+    for P in reversed(reflectors):
+        k = len(identity) - len(P.v)
+        P._left(identity[k:, k:])
+    return identity
