@@ -14,19 +14,37 @@ from precisionlab.measure.errors import (
     relative_error,
     storage_error,
 )
+from precisionlab.measure.factorizations import (
+    eigenpair_error,
+    factorization_error,
+    orthogonality_loss,
+)
 from precisionlab.measure.pivot_safety import dominance_margin, skew_ratio
+from precisionlab.measure.spectra import (
+    eigenvalue_error,
+    eigenvalues,
+    singular_value_error,
+    singular_values,
+)
 
 __all__ = [
     "backward_error",
     "cond",
     "dominance_margin",
+    "eigenpair_error",
+    "eigenvalue_error",
+    "eigenvalues",
+    "factorization_error",
     "forward_error",
     "lu_bound",
     "lu_error",
+    "orthogonality_loss",
     "perturbation_bound",
     "product_bound",
     "product_error",
     "relative_error",
+    "singular_value_error",
+    "singular_values",
     "skeel_cond",
     "skew_ratio",
     "solve_bound",

@@ -48,12 +48,12 @@ def cond(A: Any, p: Any = 2) -> Real:
     columns = RationalMatrix(
         (identity if p in (2, "fro") else identity[:, solver.heavy_columns()],)
     )
-    norm = {2: spectral_norm, "fro": _frobenius_norm}.get(p, _one_norm)
+    norm = {2: spectral_norm, "fro": frobenius_norm}.get(p, one_norm)
 
     def approximate(bits: int) -> Fraction:
         inverse = solver.solve(columns, bits + len(identity).bit_length())
         kappa = norm(solver.A, bits) * norm(inverse, bits)
-        return kappa if m == n else _sqrt(kappa, bits)
+        return kappa if m == n else rational_sqrt(kappa, bits)
 
     return settled(approximate)
 
@@ -87,16 +87,16 @@ def skeel_cond(A: Any) -> Real:
     return settled(approximate) if n else 1.0
 
 
-def _sqrt(x: Fraction, bits: int) -> Fraction:
+def rational_sqrt(x: Fraction, bits: int) -> Fraction:
     return Fraction(math.isqrt(x.numerator * x.denominator << 2 * bits), x.denominator << bits)
 
 
-def _one_norm(A: RationalMatrix, bits: int) -> Fraction:
+def one_norm(A: RationalMatrix, bits: int) -> Fraction:
     return A.T.norm(bits)
 
 
-def _frobenius_norm(A: RationalMatrix, bits: int) -> Fraction:
-    return A.scale * _sqrt(Fraction(sum((x * x).sum() for x in A.parts)), bits)
+def frobenius_norm(A: RationalMatrix, bits: int) -> Fraction:
+    return A.scale * rational_sqrt(Fraction(sum((x * x).sum() for x in A.parts)), bits)
 
 
 def spectral_norm(A: RationalMatrix, bits: int) -> Fraction:

@@ -90,7 +90,7 @@ def forward_error_with(
             [solver.solve(M[:, j, None], bits).norm(bits) for M in (residual, b)]
             for j in range(b.shape[1])
         )
-        return max((_ratio(error, size) for error, size in columns), default=0.0)
+        return max((ratio(error, size) for error, size in columns), default=0.0)
 
     return settled(approximate)
 
@@ -130,9 +130,9 @@ def storage_error(A: Any, b: Any, arithmetic: ArithmeticLike) -> Real:
         for more in (bits + 64, 4 * bits + 256):
             x, y = solver.solve(exact_b[:, j, None], more), ideal.solve(stored_b[:, j, None], more)
             if (difference := (x - y).norm(bits)) * 2 ** (more - bits - 2) > size + y.norm(bits):
-                return _ratio(difference, size)
+                return ratio(difference, size)
         x, y = solver.exactly(exact_b[:, j, None]), ideal.exactly(stored_b[:, j, None])
-        return _ratio((x - y).norm(bits), size)
+        return ratio((x - y).norm(bits), size)
 
     columns = range(exact_b.shape[1])
     return settled(lambda bits: max((column_error(j, bits) for j in columns), default=0.0))
@@ -162,12 +162,12 @@ def relative_error(x: Any, truth: Any, kind: str = "normwise") -> Real:
         raise ValueError(f"x has shape {np.shape(x)}, but the truth has shape {np.shape(truth)}")
     if not np.ndim(x):
         x, truth = [x], [truth]
-    x, truth = _computed(x, "x"), RationalMatrix.of(truth, "the truth")
+    x, truth = computed(x, "x"), RationalMatrix.of(truth, "the truth")
     if x is None:
         return math.inf
     E = x - truth
     if kind == "normwise":
-        return settled(lambda bits: _ratio(E.norm(bits), truth.norm(bits)))
+        return settled(lambda bits: ratio(E.norm(bits), truth.norm(bits)))
     return settled(lambda bits: _largest_ratio(E.moduli(bits), truth.moduli(bits)))
 
 
@@ -191,7 +191,7 @@ def product_error(A: Any, B: Any, C: Any, kind: str = "normwise") -> Real:
     check_choice("kind", kind, _KINDS)
     if np.ndim(A) == 1:
         A, C = [A], [C]
-    A, B, C = RationalMatrix.of(A, "A"), RationalMatrix.of(B, "B"), _computed(C, "C")
+    A, B, C = RationalMatrix.of(A, "A"), RationalMatrix.of(B, "B"), computed(C, "C")
     if A.shape[1] != B.shape[0] or (C is not None and C.shape != (A.shape[0], B.shape[1])):
         raise ValueError(
             f"the shapes do not fit C = AB: A is {A.shape}, B is {B.shape}"
@@ -201,7 +201,7 @@ def product_error(A: Any, B: Any, C: Any, kind: str = "normwise") -> Real:
         return math.inf
     E = C - A @ B
     if kind == "normwise":
-        return settled(lambda bits: _ratio(E.norm(bits), A.norm(bits) * B.norm(bits)))
+        return settled(lambda bits: ratio(E.norm(bits), A.norm(bits) * B.norm(bits)))
     return settled(lambda bits: _largest_ratio(E.moduli(bits), A.moduli(bits) @ B.moduli(bits)))
 
 
@@ -222,7 +222,7 @@ def lu_error(A: Any, factors: Any, kind: str = "normwise") -> Real:
     0.66666667
     """
     check_choice("kind", kind, _KINDS)
-    A, L, U = RationalMatrix.of(A, "A"), _computed(factors.L, "L"), _computed(factors.U, "U")
+    A, L, U = RationalMatrix.of(A, "A"), computed(factors.L, "L"), computed(factors.U, "U")
     if L is None or U is None:
         return math.inf
     if A.shape != (L.shape[0], U.shape[1]):
@@ -230,7 +230,7 @@ def lu_error(A: Any, factors: Any, kind: str = "normwise") -> Real:
     A = A[factors.rows][:, factors.cols]
     H = L @ U - A
     if kind == "normwise":
-        return settled(lambda bits: _ratio(H.norm(bits), A.norm(bits)))
+        return settled(lambda bits: ratio(H.norm(bits), A.norm(bits)))
     return settled(
         lambda bits: _largest_ratio(
             H.moduli(bits), A.moduli(bits) + L.moduli(bits) @ U.moduli(bits)
@@ -238,7 +238,7 @@ def lu_error(A: Any, factors: Any, kind: str = "normwise") -> Real:
     )
 
 
-def _computed(result: Any, name: str) -> RationalMatrix | None:
+def computed(result: Any, name: str) -> RationalMatrix | None:
     """Return the exact values of a result under test, or None if they are not all finite."""
     try:
         return RationalMatrix.of(result, name)
@@ -247,7 +247,7 @@ def _computed(result: Any, name: str) -> RationalMatrix | None:
 
 
 def _system(A: Any, x: Any, b: Any) -> tuple[RationalMatrix, RationalMatrix | None, RationalMatrix]:
-    A, x, b = RationalMatrix.of(A, "A"), _computed(x, "x"), RationalMatrix.of(b, "b")
+    A, x, b = RationalMatrix.of(A, "A"), computed(x, "x"), RationalMatrix.of(b, "b")
     if A.shape[0] != b.shape[0]:
         raise ValueError(f"A has {A.shape[0]} rows, but b has {b.shape[0]}")
     if x is not None and x.shape != (A.shape[1], b.shape[1]):
@@ -255,7 +255,7 @@ def _system(A: Any, x: Any, b: Any) -> tuple[RationalMatrix, RationalMatrix | No
     return A, x, b
 
 
-def _ratio(error: Fraction, size: Fraction) -> Fraction | float:
+def ratio(error: Fraction, size: Fraction) -> Fraction | float:
     return error / size if size else math.inf if error else 0.0
 
 
@@ -267,4 +267,4 @@ def _largest_ratio(errors: RationalMatrix, sizes: RationalMatrix) -> Fraction | 
     ):
         if error * worst_size > worst_error * size:
             worst_error, worst_size = error, size
-    return _ratio(worst_error * errors.scale, worst_size * sizes.scale)
+    return ratio(worst_error * errors.scale, worst_size * sizes.scale)

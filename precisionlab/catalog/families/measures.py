@@ -33,4 +33,30 @@ ENTRIES = (
     Entry("product-bound", "The bound (2.7.19)", measure.product_bound, ("Sec 2.7.8",)),
     Entry("lu-bound", "The bound (3.3.2)", measure.lu_bound, ("Sec 3.3.1",)),
     Entry("solve-bound", "The bound (3.4.9)", measure.solve_bound, ("Sec 3.4.5",)),
+    Entry(
+        "orthogonality-loss", "Loss of orthogonality", measure.orthogonality_loss, ("Sec 5.1.12",)
+    ),
+    Entry(
+        "factorization-error",
+        "Residual of a factorization",
+        measure.factorization_error,
+        ("Sec 5.1.12",),
+    ),
+    Entry(
+        "eigenpair-error", "Backward error of eigenpairs", measure.eigenpair_error, ("Sec 7.6.1",)
+    ),
+    Entry("certified-eigenvalues", "Certified eigenvalues", measure.eigenvalues, ("Sec 7.1.1",)),
+    Entry(
+        "certified-singular-values",
+        "Certified singular values",
+        measure.singular_values,
+        ("Sec 2.4.1",),
+    ),
+    Entry("eigenvalue-error", "Error of eigenvalues", measure.eigenvalue_error, ("Sec 7.2.1",)),
+    Entry(
+        "singular-value-error",
+        "Error of singular values",
+        measure.singular_value_error,
+        ("Sec 8.6.1",),
+    ),
 )
