@@ -15,15 +15,17 @@ class Ratio:
     limit: float
 
 
-def interleaved(contenders: dict[str, Callable[[], object]], rounds: int) -> dict[str, list[float]]:
+def interleaved(
+    contenders: dict[str, Callable[[], object]], rounds: int, warm: bool = False
+) -> dict[str, list[float]]:
     """Time each in turn, after a warm-up, so that a slow spell of the machine hits all alike."""
     times: dict[str, list[float]] = {name: [] for name in contenders}
-    for _ in range(1 + rounds):
+    for _ in range(rounds + (not warm)):
         for name, run in contenders.items():
             start = time.perf_counter()
             run()
             times[name].append(time.perf_counter() - start)
-    return {name: seconds[1:] for name, seconds in times.items()}
+    return {name: seconds[-rounds:] for name, seconds in times.items()}
 
 
 def median_ratio(times: dict[str, list[float]], first: str, second: str) -> float:
