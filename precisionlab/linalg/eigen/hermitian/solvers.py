@@ -1,0 +1,189 @@
+"""The symmetric and Hermitian eigenproblem, dense or tridiagonal."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from precisionlab.arrays import Array, all_finite, eye
+from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.scaling import leading_exponent
+from precisionlab.failures import Breakdown
+from precisionlab.linalg.eigen.hermitian.reduction import reduce_in_place, transform_back
+from precisionlab.linalg.eigen.hermitian.storage import (
+    check_rounds,
+    checked_diagonals,
+    dense,
+    scaled,
+    without_phases,
+)
+from precisionlab.linalg.eigen.hermitian.sweeps import SHIFTS, SWEEPS, qr_algorithm
+from precisionlab.linalg.eigen.results import Eigensystem
+from precisionlab.linalg.symmetric.hermitian import hermitian_copy
+from precisionlab.options import check_choice, check_count
+
+JACOBI_EIGH: dict[str, Any] = {}
+_QR_SWEEPS = {"qr": SWEEPS["implicit"], "qr-explicit": SWEEPS["explicit"]}
+METHODS = (*_QR_SWEEPS, "bisection", "divide-and-conquer", *JACOBI_EIGH)
+
+
+def eigh(
+    A: Array,
+    method: str = "qr",
+    *,
+    vectors: bool = True,
+    subset_by_index: tuple[int, int] | None = None,
+    shift: str = "wilkinson",
+    block_size: int | None = None,
+) -> Eigensystem:
+    """Return A = V·diag(values)·Vᴴ for a symmetric or Hermitian A, with the values ascending.
+
+    With every method the values are exact for some A + E with ‖E‖₂ a modest multiple of n·u·‖A‖₂,
+    so each is within that distance of a true one, and V is unitary to about n·u.
+
+    Parameters
+    ----------
+    method
+        The first four begin by reducing A to tridiagonal form.
+
+        - "qr" is the implicit symmetric QR algorithm.
+        - "qr-explicit" subtracts each shift, factors, and adds the shift back.
+        - "bisection" uses Sturm counts, and inverse iteration for the vectors.
+        - "divide-and-conquer" tears the matrix in two and joins the halves by a secular equation.
+        - "jacobi", and the variants whose names begin so, rotate A itself.
+    vectors
+        If false, `.vectors` has no columns.
+    subset_by_index
+        The first and the last of the ascending values to return, counting from 0, as in SciPy.
+        Bisection computes only those.
+    shift
+        For the QR methods: "wilkinson", or "rayleigh", the last diagonal entry, which can stall.
+    block_size
+        For divide and conquer, the largest order that is left to the QR algorithm: by default 16,
+        or half of n if that is less. For block Jacobi, the order of the blocks.
+
+    Raises
+    ------
+    Breakdown
+        On overflow, or with no convergence.
+    ValueError
+        If A is not Hermitian but for roundoff. Within that, its lower triangle counts.
+
+    References
+    ----------
+    Golub and Van Loan, Algorithm 8.3.3 and sections 8.4.2, 8.4.4 and 8.5.
+
+    Examples
+    --------
+    >>> A = pl.array([[2, 1j, 0], [-1j, 2, 1], [0, 1, 2]], "mp:digits=40")
+    >>> print(f"{pl.linalg.eigh(A).values[0]:.30f}")  # 2 - √2
+    0.585786437626904951198311275790
+    """
+    A = hermitian_copy(A)
+    task = _task(len(A), method, vectors, subset_by_index, shift, block_size)
+    with stop_on_overflow("the symmetric eigenproblem"):
+        if method in JACOBI_EIGH:
+            return _by_jacobi(A, task)
+        exponent = leading_exponent(A)
+        d, e, reflectors = reduce_in_place(A.scalb(-exponent))
+        values, V = _solve_tridiagonal(d, e, task)
+        if vectors:
+            transform_back(reflectors, V)
+        return finished(values.scalb(exponent), V)
+
+
+def eigh_tridiagonal(
+    d: Array,
+    e: Any,
+    method: str = "qr",
+    *,
+    vectors: bool = True,
+    subset_by_index: tuple[int, int] | None = None,
+    shift: str = "wilkinson",
+    block_size: int | None = None,
+) -> Eigensystem:
+    """Return the eigensystem of the Hermitian matrix with diagonal d and subdiagonal e.
+
+    The options, bounds and failures are those of `eigh`. The values alone take O(n²) flops, except
+    by Jacobi's methods, which form the matrix in full.
+
+    References
+    ----------
+    Golub and Van Loan, sections 8.3.5, 8.4.2 and 8.4.4.
+
+    Examples
+    --------
+    >>> d, e = pl.array([2, 2, 2], "fp32"), [-1, -1]
+    >>> print(f"{pl.linalg.eigh_tridiagonal(d, e).values[-1]:.5f}")  # 2 + √2
+    3.41421
+    """
+    d, e = checked_diagonals(d, e)
+    task = _task(len(d), method, vectors, subset_by_index, shift, block_size)
+    with stop_on_overflow("the tridiagonal eigenproblem"):
+        if method in JACOBI_EIGH:
+            return _by_jacobi(dense(d, e), task)
+        return finished(*_solve_tridiagonal(d, e, task))
+
+
+def finished(values: Array, V: Array) -> Eigensystem:
+    """Refuse a result that a format with too little range has spoiled."""
+    if not (all_finite(values) and all_finite(V)):
+        raise Breakdown(f"{values.arithmetic} has too little range for this eigenproblem")
+    return Eigensystem(values, V)
+
+
+@dataclass(frozen=True)
+class _Task:
+    """Checked options. `wanted` holds positions among the ascending values."""
+
+    method: str
+    vectors: bool
+    wanted: range
+    shift: str
+    block_size: int | None
+
+    def select(self, values: Array, V: Array) -> tuple[Array, Array]:
+        order = values.argsort()[self.wanted.start : self.wanted.stop]
+        return values[order], V[:, order if self.vectors else order[:0]]
+
+
+def _task(
+    n: int, method: str, vectors: bool, subset: Any, shift: str, block_size: int | None
+) -> _Task:
+    check_choice("method", method, METHODS)
+    check_choice("shift", shift, SHIFTS)
+    if shift != "wilkinson" and method not in _QR_SWEEPS:
+        raise ValueError(f"method {method!r} takes no shift")
+    if block_size is not None:
+        block_size = check_count("block_size", block_size, 1)
+        if method in (*_QR_SWEEPS, "bisection"):
+            raise ValueError(f"method {method!r} takes no block_size")
+    if subset is None:
+        return _Task(method, vectors, range(n), shift, block_size)
+    if np.shape(subset) != (2,):
+        raise ValueError(f"subset_by_index must be a pair (first, last), not {subset!r}")
+    first, last = (check_count("subset_by_index", index) for index in subset)
+    if not first <= last < n:
+        raise ValueError(f"subset_by_index must have first <= last < {n}, not {subset!r}")
+    return _Task(method, vectors, range(first, last + 1), shift, block_size)
+
+
+def _by_jacobi(A: Array, task: _Task) -> Eigensystem:
+    return finished(*task.select(*JACOBI_EIGH[task.method](A, block_size=task.block_size)))
+
+
+def _solve_tridiagonal(d: Array, e: Array, task: _Task) -> tuple[Array, Array]:
+    if e.is_complex:
+        moduli, phases = without_phases(e)
+        values, V = _solve_tridiagonal(d, moduli, task)
+        return values, phases[: len(d), None] * V
+    if not (e != 0).any():
+        return task.select(d, eye((len(d), len(d) if task.vectors else 0), d.arithmetic))
+    check_rounds(d)
+    d, e, exponent = scaled(d, e)
+    #METHODS
+    values, rows = qr_algorithm(d, e, task.vectors, _QR_SWEEPS[task.method], SHIFTS[task.shift])
+    values, V = task.select(values, rows.T if task.vectors else rows)
+    return values.scalb(exponent), V
