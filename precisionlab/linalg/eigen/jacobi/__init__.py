@@ -1,3 +1,5 @@
 """Jacobi's methods for eigenvalues and singular values."""
 
-__all__: list[str] = []
+from precisionlab.linalg.eigen.jacobi.rotation import JacobiRotation, jacobi_rotation
+
+__all__ = ["JacobiRotation", "jacobi_rotation"]

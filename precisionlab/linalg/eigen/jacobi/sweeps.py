@@ -1,0 +1,121 @@
+"""What Jacobi's methods share: scaling, the choice of pairs to rotate, and when to stop."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from precisionlab.arrays import Array, like, max_abs, sqrt, where
+from precisionlab.arrays.scaling import leading_exponent, leading_exponents, usable_exponents
+from precisionlab.failures import Breakdown, Status
+from precisionlab.linalg.eigen.jacobi.orderings import Indices, Ordering
+from precisionlab.linalg.products.norms import norm
+
+_WIDEST_RANGE = 1 << 14
+
+
+def working_exponent(A: Array, at_most: int = _WIDEST_RANGE) -> int:
+    """Return the exponent to scale A down by, so that 8‖A‖₂ is just in range.
+
+    Working at the top of the range leaves the most room for the small entries of a graded matrix.
+    """
+    owner = A.arithmetic
+    if owner.emax is None:
+        return 0
+    room = 1
+    while owner.base**room < 8 * max(A.shape):
+        room += 1
+    target = min(max(owner.emax - room, 0), at_most)
+    return int(usable_exponents(leading_exponent(A) - target, A))
+
+
+def underflow_level(A: Array) -> Array:
+    """Return the size under which an entry has lost digits, and is negligible beside ‖A‖ too."""
+    owner = A.arithmetic
+    level, roundoff = like(A, owner.min_normal or 0), max_abs(A) * owner.u
+    return level if level < roundoff else roundoff
+
+
+class RelativeTest:
+    """An entry is negligible if |aᵢⱼ| ≤ u·sqrt|aᵢᵢ·aⱼⱼ|, or if it has underflowed."""
+
+    def __init__(self, A: Array):
+        self._u = like(A, A.arithmetic.u)
+        # Rounding away from zero would keep an entry at the foot of the range for ever.
+        self._floor = underflow_level(A)
+
+    def fails(self, size: Array, left: Array, right: Array) -> Any:
+        """Return where the moduli `size` matter beside the diagonal entries of row and column."""
+        return (size > sqrt(abs(left)) * self._u * sqrt(abs(right))) & (size > self._floor)
+
+    def pending(self, A: Array) -> Any:
+        """Return where a square matrix has entries left to annihilate."""
+        d = A.diagonal()
+        return self.fails(abs(A), d[:, None], d) & ~np.eye(len(A), dtype=bool)
+
+
+def threshold(largest: float, scale: float) -> float:
+    """Return the exponent under which an entry waits, from those of ω = max|aᵢⱼ| and of ‖A‖.
+
+    It is that of about ω·sqrt(ω/‖A‖). Within a multiple eigenvalue the entries are of order ω², and
+    rotating them, through large angles, would undo the sweep and make convergence linear.
+    """
+    return largest + min(largest - scale, 0) / 2 - 6
+
+
+def sweep_limit(A: Array) -> int:
+    """Return several times as many sweeps as a graded matrix with multiple eigenvalues takes."""
+    return 100 + 10 * (A.arithmetic.t or 1).bit_length()
+
+
+def not_converged(count: int) -> Breakdown:
+    return Breakdown(
+        f"Jacobi's method did not converge in {count} sweeps", Status.not_converged, count
+    )
+
+
+def sweeps(A: Array, test: RelativeTest, lowest: float = -math.inf) -> Iterator[float]:
+    """Yield the `threshold` of each sweep, until no pending entry has an exponent of `lowest`."""
+    for _ in range(sweep_limit(A)):
+        exponents = A.logb()
+        pending = exponents[test.pending(A) & (exponents >= lowest)]
+        if not pending.size:
+            return
+        yield max(threshold(pending.max(), exponents.max()), lowest)
+    raise not_converged(sweep_limit(A))
+
+
+def pivots(
+    A: Array, ordering: Ordering, test: RelativeTest, lowest: float = -math.inf
+) -> Iterator[tuple[Indices, Indices]]:
+    """Yield sets of disjoint pairs for the caller to annihilate in A, until the `sweeps` end."""
+    for least in sweeps(A, test, lowest):
+        for p, q in ordering:
+            entries = A[np.array([p, q]), np.array([q, p])]
+            chosen = entries.logb() >= least
+            if chosen.any():
+                chosen = (chosen & test.fails(abs(entries), A[p, p], A[q, q])).any(axis=0)
+                if chosen.any():
+                    yield p[chosen], q[chosen]
+
+
+def row_norms(X: Array) -> Array:
+    return norm(X, axis=1, summation="pairwise")
+
+
+def unit_rows(X: Array) -> tuple[Array, Array]:
+    """Return X with its rows normalized, and their lengths.
+
+    A cosine that rounds to 1 stretches both its vectors, and over many rotations that adds up.
+    """
+    lengths = row_norms(X)
+    return X / lengths[:, None], lengths
+
+
+def phases(z: Array) -> Array:
+    """Return z/|z| for each entry, or 1 for zero."""
+    z = where(z == 0, 1, z.scalb(-leading_exponents(z, ())))
+    return z / abs(z)
