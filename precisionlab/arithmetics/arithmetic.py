@@ -12,6 +12,7 @@ from precisionlab.arithmetics.exact import Scaled
 from precisionlab.arithmetics.formats.base import Format
 from precisionlab.arithmetics.formats.rational import CustomFormat
 from precisionlab.arithmetics.kernels import Kernels
+from precisionlab.arithmetics.scalar_kernels import ScalarKernels
 from precisionlab.arithmetics.spec_syntax import Options
 from precisionlab.arithmetics.specs import (
     CUSTOM_FORMATS,
@@ -40,7 +41,7 @@ class Arithmetic:
     does not exist is None.
     """
 
-    __slots__ = ("_format", "_kernels", "_spec")
+    __slots__ = ("_format", "_kernels", "_scalars", "_spec")
 
     def __init__(self, spec: Spec, stream: Stream | None = None):
         if stream is None and spec.rule.rounding.is_stochastic:
@@ -48,6 +49,7 @@ class Arithmetic:
         self._spec = spec
         self._format = spec.rule.format
         self._kernels = Kernels(spec, stream)
+        self._scalars = ScalarKernels(self._kernels)
 
     @property
     def base(self) -> int:

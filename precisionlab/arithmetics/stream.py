@@ -58,16 +58,24 @@ class Stream:
         self.entropy = sequence.entropy
         self.position = position
         self._root = sequence.generate_state(1, np.uint64)
-        self._keys: list[int] = []
+        self._calls: list[list[int]] = []  # the coming keys, each with the bits of its first draw
         self._lock = threading.Lock()
 
-    def next_key(self) -> int:
+    def _next_call(self) -> list[int]:
         with self._lock:
-            if not self._keys:
+            if not self._calls:
                 calls = np.arange(self.position, self.position + self._BATCH, dtype=np.uint64)
-                self._keys = (split_mix(self._root, calls[::-1]) >> np.uint64(1)).tolist()
+                keys = split_mix(self._root, calls[::-1]) >> np.uint64(1)
+                self._calls = np.stack([keys, split_mix(keys, np.uint64(0))], axis=1).tolist()
             self.position += 1
-            return self._keys.pop()
+            return self._calls.pop()
+
+    def next_key(self) -> int:
+        return self._next_call()[0]
+
+    def next_chance(self, bits: int) -> float:
+        """Return the first draw of the next key, which is all that a scalar operation needs."""
+        return ((self._next_call()[1] >> (64 - bits)) + 1) / (1 << bits)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Stream, (self.entropy, self.position)

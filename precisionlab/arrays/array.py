@@ -31,12 +31,10 @@ def _operators(function: Binary) -> tuple[Method, Method, Method]:
     """Return the methods for x op y, y op x and x op= y."""
 
     def forward(self: Array, other: Any) -> Array:
-        owner = self._arithmetic
-        return Array(owner, function(owner._kernels, self._parts, self._operand(other)))
+        return self._result(function(self._arithmetic._kernels, self._read(), self._operand(other)))
 
     def reflected(self: Array, other: Any) -> Array:
-        owner = self._arithmetic
-        return Array(owner, function(owner._kernels, self._operand(other), self._parts))
+        return self._result(function(self._arithmetic._kernels, self._operand(other), self._read()))
 
     def in_place(self: Array, other: Any) -> Array:
         return self._updated(forward(self, other))
@@ -81,7 +79,7 @@ class Array(Storage):
 
     def _map(self, function: Callable[..., Parts], *others: Any) -> Array:
         operands = map(self._operand, others)
-        return self._like(function(self._arithmetic._kernels, self._parts, *operands))
+        return self._result(function(self._arithmetic._kernels, self._read(), *operands))
 
     def __pow__(self, exponent: Any) -> Array:
         if isinstance(exponent, int | np.integer):
@@ -113,7 +111,11 @@ class Array(Storage):
     def conj(self) -> Array:
         return self._map(elementwise.conjugate)
 
-    conjugate = conj
+    def conjugate(self) -> Array:
+        return self.conj()
+
+    def _sqrt(self) -> Array:
+        return self._map(elementwise.sqrt)
 
     def scalb(self, exponent: Any) -> Array:
         """Return self × base^exponent, which is exact unless it leaves the normal range."""
@@ -139,7 +141,7 @@ class Array(Storage):
     def _compare(self, relation: np.ufunc, other: Any) -> Any:
         kernels = self._arithmetic._kernels
         stored = isinstance(other, Array)
-        mine, theirs = self._parts, self._operand(other) if stored else exact_values(other)
+        mine, theirs = self._read(), self._operand(other) if stored else exact_values(other)
         if len(mine) == 2 or len(theirs) == 2:
             if relation is not np.equal:
                 raise TypeError("complex numbers have no order")
@@ -219,13 +221,12 @@ class Array(Storage):
     def sum(self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False) -> Array:
         """Sum left to right, starting from zero."""
         terms, kept_shape = reductions.leading_axis(self._parts, axis)
-        total = self._like(reductions.total(self._arithmetic._kernels, terms))
+        total = self._result(reductions.total(self._arithmetic._kernels, terms))
         return total.reshape(kept_shape) if keepdims else total
 
-    def __getattr__(self, name: str) -> Any:
-        if name in _NUMPY_METHODS:
-            return lambda *args, **kwargs: getattr(np, name)(self, *args, **kwargs)
-        raise AttributeError(f"'Array' object has no attribute {name!r}")
+    if TYPE_CHECKING:  # for _NUMPY_METHODS; a real one would slow every attribute down
+
+        def __getattr__(self, name: str) -> Any: ...
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **kwargs: Any) -> Any:
         from precisionlab.arrays.numpy_ufuncs import call_ufunc
@@ -270,7 +271,7 @@ class Array(Storage):
             raise TypeError(f"an array of shape {self.shape} is not a single number")
         if self.is_complex:
             raise TypeError("the number is complex; take .real, .imag or abs first")
-        return self._arithmetic._kernels.backend.decode(self._parts[0].flat[0])
+        return self._arithmetic._kernels.backend.decode(self._read()[0].flat[0])
 
     def __float__(self) -> float:
         note_exit("float()")
@@ -343,6 +344,15 @@ _NUMPY_METHODS = frozenset(
         "var",
     ]
 )
+
+
+def _numpy_method(name: str) -> Callable[..., Any]:
+    function = getattr(np, name)
+    return lambda self, *args, **kwargs: function(self, *args, **kwargs)
+
+
+for _name in _NUMPY_METHODS:
+    setattr(Array, _name, _numpy_method(_name))
 
 
 def _are_integers(values: Any) -> bool:

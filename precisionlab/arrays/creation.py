@@ -9,8 +9,10 @@ import numpy as np
 
 from precisionlab.arithmetics.arithmetic import ArithmeticLike
 from precisionlab.arithmetics.arithmetic import arithmetic as make_arithmetic
+from precisionlab.arithmetics.scalar_kernels import observed
 from precisionlab.arrays import elementwise
 from precisionlab.arrays.array import Array, round_values
+from precisionlab.arrays.scalars import real_scalar
 from precisionlab.arrays.values import exact_values
 
 
@@ -84,7 +86,9 @@ def fma(a: Any, b: Any, c: Any) -> Array:
     (41056.0, 41024.0)
     """
     owner = first_array(a, b, c)
-    return owner._like(elementwise.fma(owner.arithmetic._kernels, *map(owner._operand, (a, b, c))))
+    return owner._result(
+        elementwise.fma(owner.arithmetic._kernels, *map(owner._operand, (a, b, c)))
+    )
 
 
 def first_array(*operands: Any) -> Array:
@@ -101,4 +105,9 @@ def first_array(*operands: Any) -> Array:
 
 def like(owner: Array, value: Any) -> Array:
     """Return a value as an operand in the arithmetic of `owner`."""
-    return owner._like(owner._operand(value))
+    arithmetic = owner._arithmetic
+    if isinstance(value, Array):
+        return value if value._arithmetic is arithmetic else owner._like(owner._operand(value))
+    if not observed() and (stored := arithmetic._scalars.constant(value)) is not None:
+        return real_scalar(arithmetic, stored)
+    return owner._result(owner._operand(value))

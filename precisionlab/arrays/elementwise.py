@@ -18,6 +18,8 @@ from precisionlab.arithmetics.operations import Operation
 
 Parts: TypeAlias = tuple[Data, ...]
 
+_ANY_EXPONENT = -1e300, 1e300
+
 
 def as_complex(k: Kernels, z: Parts) -> Parts:
     return z if len(z) == 2 else (z[0], k.zeros(z[0].shape))
@@ -178,14 +180,21 @@ def _less(x: Data, y: Data) -> NDArray[np.bool_]:
         return np.asarray(x < y)
 
 
-def _safe_shift(k: Kernels, z: Parts) -> NDArray[np.int64]:
-    """Return powers of the base that lift tiny entries to 1 and lower those near overflow."""
+def unshifted_exponents(k: Kernels) -> tuple[float, float]:
+    """Return the least and greatest exponents that the complex formulas take without scaling."""
     limits = k.spec.rule.format.exponent_range
     if limits is None or not k.spec.rule.format.scales_exactly:
+        return _ANY_EXPONENT
+    return min(limits[0] // 2, 0), limits[1] - 2
+
+
+def _safe_shift(k: Kernels, z: Parts) -> NDArray[np.int64]:
+    """Return powers of the base that lift tiny entries to 1 and lower those near overflow."""
+    low, high = limits = unshifted_exponents(k)
+    if limits == _ANY_EXPONENT:
         return np.zeros(z[0].shape, np.int64)
-    emin, emax = limits
     e = np.maximum(k.backend.logb(z[0]), k.backend.logb(z[1]))
-    shift = np.where(e > emax - 2, -2, np.where(e < min(emin // 2, 0), -e, 0))
+    shift = np.where(e > high, -2, np.where(e < low, -e, 0))
     return np.where(np.isfinite(e), shift, 0).astype(np.int64)
 
 

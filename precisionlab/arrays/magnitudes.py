@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def squared_modulus(x: Array, index: int = 0) -> Exact:
     total: Exact = 0.0
-    for part in x._parts:
+    for part in x._read():
         value = x.arithmetic._kernels.backend.decode(part.flat[index])
         total = operations.add(total, operations.multiply(value, value))
     return total

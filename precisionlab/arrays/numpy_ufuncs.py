@@ -20,12 +20,12 @@ from precisionlab.arrays.creation import first_array, like
 def real_data(x: Array) -> Any:
     if x.is_complex:
         raise TypeError("this operation is not defined for complex numbers")
-    return x._parts[0]
+    return x._read()[0]
 
 
 def signums(x: Array) -> Any:
     """Return plain numbers that are zero, infinite, NaN or negative where x's parts are."""
-    return np.array([x.arithmetic._kernels.backend.signum(part) for part in x._parts])
+    return np.array([x.arithmetic._kernels.backend.signum(part) for part in x._read()])
 
 
 def where(condition: Any, x: Any, y: Any) -> Array:
@@ -36,7 +36,7 @@ def where(condition: Any, x: Any, y: Any) -> Array:
             elementwise.as_complex(owner.arithmetic._kernels, z) for z in (first, second)
         )
     mask = condition != 0 if isinstance(condition, Array) else condition
-    return owner._like(tuple(np.where(mask, a, b) for a, b in zip(first, second, strict=True)))
+    return owner._result(tuple(np.where(mask, a, b) for a, b in zip(first, second, strict=True)))
 
 
 def _mapped(function: Callable[..., elementwise.Parts]) -> Callable[[Array], Array]:
@@ -46,7 +46,7 @@ def _mapped(function: Callable[..., elementwise.Parts]) -> Callable[[Array], Arr
 def _real_operation(operation: Operation) -> Callable[..., Array]:
     def call(*operands: Array) -> Array:
         kernels = operands[0].arithmetic._kernels
-        return operands[0]._like((kernels.operate(operation, *map(real_data, operands)),))
+        return operands[0]._result((kernels.operate(operation, *map(real_data, operands)),))
 
     return call
 
@@ -110,10 +110,10 @@ _ON_OPERANDS: dict[np.ufunc, Callable[..., Any]] = {
     np.positive: operator.pos,
     np.absolute: abs,
     np.fabs: abs,
-    np.conjugate: Array.conj,
+    np.conjugate: lambda x: x.conj(),
     np.square: lambda x: x * x,
     np.reciprocal: lambda x: 1 / x,
-    np.sqrt: _mapped(elementwise.sqrt),
+    np.sqrt: lambda x: x._sqrt(),
     np.exp: _mapped(elementwise.exp),
     np.log: _mapped(elementwise.log),
     np.sin: _mapped(elementwise.sin),

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import Any, NoReturn, Self
+from typing import Any, ClassVar, NoReturn, Self
 
 import numpy as np
 
 from precisionlab.arithmetics.arithmetic import Arithmetic
 from precisionlab.arithmetics.backends.reference import Data, Values
+from precisionlab.arithmetics.scalar_kernels import observed
 from precisionlab.arrays.elementwise import Parts, as_complex
 from precisionlab.arrays.values import exact_values
 
@@ -16,7 +17,13 @@ from precisionlab.arrays.values import exact_values
 class Storage:
     """An arithmetic, and the real part (and any imaginary part) as its back end stores them."""
 
-    __slots__ = ("_arithmetic", "_parts")
+    __slots__ = ("_arithmetic", "_parts", "_value")
+    _value: Any  # what a `Scalar` holds in place of parts
+
+    # The constructors of the subclasses, which `scalars` fills in.
+    _array: ClassVar[Any]
+    _real_scalar: ClassVar[Any]
+    _complex_scalar: ClassVar[Any]
 
     def __init__(self, arithmetic: Arithmetic, parts: Parts):
         if len(parts) == 2 and parts[0].strides != parts[1].strides:
@@ -47,8 +54,24 @@ class Storage:
     def is_complex(self) -> bool:
         return len(self._parts) == 2
 
+    def _read(self) -> Parts:
+        """Return the parts, to a caller that neither writes to them nor keeps a view."""
+        return self._parts
+
     def _like(self, parts: Parts) -> Self:
-        return type(self)(self._arithmetic, parts)
+        result: Self = self._array(self._arithmetic, parts)
+        return result
+
+    def _result(self, parts: Parts) -> Self:
+        """`_like`, for new parts that nothing else views."""
+        owner, result = self._arithmetic, self
+        if parts[0].ndim:
+            result = self._array(owner, parts)
+        elif len(parts) == 1:
+            result = self._real_scalar(owner, parts[0].item())
+        else:
+            result = self._complex_scalar(owner, parts[0].item(), parts[1].item())
+        return result
 
     def _rearranged(self, function: Callable[[Data], Any]) -> Self:
         """Apply a function that only moves entries about to each part."""
@@ -56,30 +79,39 @@ class Storage:
         return self._like(tuple([np.asarray(function(part), dtype) for part in self._parts]))
 
     def _exact_values(self) -> tuple[Values, ...]:
-        return tuple(map(self._arithmetic._kernels.backend.values, self._parts))
+        return tuple(map(self._arithmetic._kernels.backend.values, self._read()))
 
     def _operand(self, other: Any) -> Parts:
         """Return another operand in our storage. Plain numbers are rounded in."""
         kernels = self._arithmetic._kernels
         if not isinstance(other, Storage):
+            if not observed() and (value := self._arithmetic._scalars.constant(other)) is not None:
+                return (np.array(value, kernels.backend.dtype),)
             return tuple(map(kernels.convert, exact_values(other)))
         if other._arithmetic is self._arithmetic:
-            return other._parts
+            return other._read()
         if other._arithmetic != self._arithmetic:
             raise TypeError(
                 f"cannot mix {self._arithmetic} and {other._arithmetic} in one expression; "
                 "convert one operand with .to(...)"
             )
         if type(other._arithmetic._kernels.backend) is type(kernels.backend):
-            return other._parts
+            return other._read()
         return tuple(map(kernels.backend.store, other._exact_values()))
 
     def __getitem__(self, index: Any) -> Self:
-        real = self._parts[0]
-        parts: Parts = (np.asarray(real[index], real.dtype),)
-        if len(self._parts) == 2:
-            parts += (np.asarray(self._parts[1][index], real.dtype),)
-        return type(self)(self._arithmetic, parts)
+        owner, parts = self._arithmetic, self._parts
+        real = parts[0][index]
+        result: Self
+        if type(real) is np.ndarray:
+            result = self._array(owner, (real,) if len(parts) == 1 else (real, parts[1][index]))
+        elif len(parts) == 1:
+            result = self._real_scalar(owner, float(real) if type(real) is np.float64 else real)
+        elif type(real) is np.float64:
+            result = self._complex_scalar(owner, float(real), float(parts[1][index]))
+        else:
+            result = self._complex_scalar(owner, real, parts[1][index])
+        return result
 
     def __setitem__(self, index: Any, value: Any) -> None:
         parts = self._operand(value)
@@ -119,7 +151,7 @@ class Storage:
         return self._like(tuple([part.T for part in self._parts]))
 
     def copy(self) -> Self:
-        return self._like(tuple([part.copy() for part in self._parts]))
+        return self._result(tuple([part.copy() for part in self._parts]))
 
     def __copy__(self) -> Self:
         return self.copy()

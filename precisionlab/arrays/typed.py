@@ -9,7 +9,6 @@ import numpy as np
 
 from precisionlab.arrays.array import Array
 
-sqrt = cast(Callable[[Array], Array], np.sqrt)
 where = cast(Callable[[Any, Any, Any], Array], np.where)
 tril = cast(Callable[..., Array], np.tril)
 triu = cast(Callable[..., Array], np.triu)
@@ -17,6 +16,10 @@ block = cast(Callable[[list[Any]], Array], np.block)
 zeros_like = cast(Callable[..., Array], np.zeros_like)
 
 
+def sqrt(x: Array) -> Array:
+    return x._sqrt()
+
+
 def all_finite(x: Array) -> bool:
     backend = x.arithmetic._kernels.backend
-    return all(np.isfinite(backend.signum(part)).all() for part in x._parts)
+    return all(np.isfinite(backend.signum(part)).all() for part in x._read())

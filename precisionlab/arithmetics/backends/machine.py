@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from precisionlab.arithmetics.backends.reference import Backend, Data, Values, larger
+from precisionlab.arithmetics.backends.splitting import nearest_operation
 from precisionlab.arithmetics.exact import Exact, Scaled, from_float, signum
 from precisionlab.arithmetics.flags import HARD, signal
 from precisionlab.arithmetics.formats.floating import FloatFormat
@@ -27,6 +28,15 @@ def _compiled(module: str) -> Any:
     return importlib.import_module(f"precisionlab.arithmetics.compiled.{module}")
 
 
+def _entry_point(kernel: Any, *examples: Any) -> Callable[..., Any]:
+    """Compile for arguments like these, and bypass Numba's dispatch, which costs microseconds.
+
+    The entry point does not check the types or layouts of what it is given.
+    """
+    entry: Callable[..., Any] = kernel.compile(tuple(map(kernel.typeof_pyval, examples)))
+    return entry
+
+
 class MachineBackend(Backend):
     """Runs a family of kernels, and hands the entries that they call hard to the reference."""
 
@@ -38,6 +48,7 @@ class MachineBackend(Backend):
         assert isinstance(rule.format, FloatFormat)
         self.format = rule.format
         self._kernels: dict[tuple[str, int, int], Callable[..., Any]] = {}
+        self._scalar_operations: dict[Operation, Callable[..., float]] = {}
         super().__init__(rule)
 
     @cached_property
@@ -81,10 +92,10 @@ class MachineBackend(Backend):
     def operate(self, operation: Operation, operands: Sequence[Data], draws: Draws) -> Data:
         if operation not in self.operations:
             return super().operate(operation, operands, draws)
-        if not operands[0].ndim:
-            return np.array(
-                self._operate_on_scalars(operation, [float(x) for x in operands], draws)
-            )
+        if not operands[0].ndim and operation is not Operation.FMA:
+            chance = float(draws.chances(1)[0]) if draws.bits else 1.0
+            function = self._compiled_scalar(operation)
+            return np.array(function(float(operands[0]), float(operands[-1]), chance))
         flat = [x.ravel() for x in operands]
         out = np.empty(flat[0].size)
         kernel = self._kernel("elementwise", operation, self.mode)
@@ -94,15 +105,26 @@ class MachineBackend(Backend):
             self._redo_nans(operation, flat, draws, out)
         return out.reshape(operands[0].shape)
 
-    def _operate_on_scalars(self, operation: Operation, xs: list[float], draws: Draws) -> float:
-        chance = float(draws.chances(1)[0]) if draws.bits else 1.0
-        kernel = self._kernel("scalar", operation, self.mode)
-        value, flags = kernel(self.limits, chance, *(xs * 3)[:3])
-        if value != value:
-            value = float(self._evaluate_one(operation, [self.decode(x) for x in xs], chance))
-        elif flags:
-            signal(flags)
-        return float(value)
+    def scalar_operation(self, operation: Operation) -> Callable[..., Any]:
+        if operation not in self.operations:
+            return super().scalar_operation(operation)
+        return self._compiled_scalar(operation)
+
+    def _compiled_scalar(self, operation: Operation) -> Callable[..., float]:
+        if operation in self._scalar_operations:
+            return self._scalar_operations[operation]
+        limits, reference = self.limits, super().scalar_operation(operation)
+        kernel = _entry_point(self._kernel("scalar", operation, self.mode), limits, *[1.0] * 4)
+
+        def evaluate(x: float, y: float, chance: float = 1.0) -> Any:
+            value, flags = kernel(limits, chance, x, y, x)
+            if value != value:
+                return float(reference(x, y, chance))
+            if flags:
+                signal(flags)
+            return value
+
+        return self._scalar_operations.setdefault(operation, evaluate)
 
     def _redo_nans(self, operation: Operation, flat: list[Data], draws: Draws, out: Data) -> None:
         """A kernel leaves NaN at each hard entry, and where a format with no NaN must raise."""
@@ -200,6 +222,33 @@ class BinaryBackend(MachineBackend):
             **specials,
         )
 
+    @cached_property
+    def _normal_range(self) -> tuple[float, float]:
+        """The sizes that are normal numbers here, and far from the ends of binary64's range."""
+        return 2.0 ** max(self.format.emin, -900), min(self._ceiling, 2.0**900)
+
+    def scalar_operation(self, operation: Operation) -> Callable[..., Any]:
+        t = self.format.t
+        if self.rule.rounding is not Rounding.NEAREST or not (2 <= t <= 25 or t == 53):
+            return super().scalar_operation(operation)
+        return nearest_operation(
+            operation, t, *self._normal_range, lambda x, y: self._compiled_scalar(operation)(x, y)
+        )
+
+    def scalar_logb(self, stored: float) -> float:
+        if not stored:
+            return -math.inf
+        return math.frexp(stored)[1] - 1 if math.isfinite(stored) else abs(stored)
+
+    def scalar_scaled(self, x: float, exponent: int) -> float | None:
+        if not (x and exponent):
+            return x
+        if -900 < exponent < 900:
+            low, high = self._normal_range
+            if low <= abs(scaled := x * 2.0**exponent) <= high:
+                return scaled
+        return None
+
     def logb(self, data: Data) -> NDArray[np.float64]:
         irregular = np.where(data == 0, -math.inf, np.abs(data))
         return np.where(np.isfinite(irregular), np.frexp(data)[1] - 1.0, irregular)
@@ -238,6 +287,11 @@ class NativeBackend(BinaryBackend):
         if operation is Operation.HYPOT:  # the platform's is not correctly rounded
             return self._simulated.operate(operation, operands, draws)
         return super().operate(operation, operands, draws)
+
+    def scalar_operation(self, operation: Operation) -> Callable[..., Any]:
+        if operation is Operation.HYPOT:
+            return self._simulated.scalar_operation(operation)
+        return super().scalar_operation(operation)
 
 
 class RadixBackend(MachineBackend):

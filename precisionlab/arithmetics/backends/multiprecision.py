@@ -28,6 +28,7 @@ _MPFR_MODES = {
     Rounding.AWAY: gmpy2.RoundAwayZero,
 }
 _MPMATH_MODES = dict(zip(_MPFR_MODES, "ncfdu", strict=True))
+_MPFR_NAMES = {Operation.SUBTRACT: "sub", Operation.MULTIPLY: "mul", Operation.DIVIDE: "div"}
 _OPERATORS: dict[Operation, Callable[..., Any]] = {
     Operation.ADD: np.add,
     Operation.SUBTRACT: np.subtract,
@@ -76,6 +77,7 @@ class MpfrBackend(Backend):
             subnormalize=format.subnormals,
         )
         super().__init__(rule)
+        self._range = self.encode(-format.largest), self.encode(format.largest)
 
     @classmethod
     def serves(cls, rule: Rule) -> bool:
@@ -106,6 +108,34 @@ class MpfrBackend(Backend):
                 result = apply(getattr(context, operation.name.lower()), *operands)
             signal(OVERFLOW if context.overflow else 0)
         return np.asarray(result)
+
+    def scalar_operation(self, operation: Operation) -> Callable[..., Any]:
+        # Threads share this copy and its flags, so the size of a result tells of overflow.
+        method = getattr(self._context.copy(), _MPFR_NAMES.get(operation, operation.name.lower()))
+        function = (lambda x, _: method(x)) if operation is Operation.SQRT else method
+        reference, (low, high) = super().scalar_operation(operation), self._range
+        return lambda x, y: z if low < (z := function(x, y)) < high else reference(x, y)
+
+    def scalar_logb(self, stored: Any) -> float:
+        if gmpy2.is_regular(stored):
+            return int(gmpy2.get_exp(stored)) - 1
+        return super().scalar_logb(stored)
+
+    def scalar_scaled(self, x: Any, exponent: int) -> Any:
+        if not (x and exponent):
+            return x
+        format = self.rule.format
+        assert isinstance(format, FloatFormat)
+        if not format.emin <= self.scalar_logb(x) + exponent <= format.emax:
+            return None
+        scale = self._wide.mul_2exp if exponent > 0 else self._wide.div_2exp
+        return scale(x, abs(exponent))
+
+    def scalar_negative(self, x: Any) -> Any:
+        return self._wide.minus(x)
+
+    def scalar_absolute(self, x: Any) -> Any:
+        return self._wide.abs(x)
 
     # gmpy2 rounds even -x and |x| to the current context.
     def negative(self, data: Data) -> Data:
@@ -150,6 +180,11 @@ class MpmathBackend(Backend):
     def operate(self, operation: Operation, operands: Sequence[Data], draws: Draws) -> Data:
         if operation not in self._functions:
             return super().operate(operation, operands, draws)
+        return apply(self.scalar_operation(operation), *operands)
+
+    def scalar_operation(self, operation: Operation) -> Callable[..., Any]:
+        if operation not in self._functions:
+            return super().scalar_operation(operation)
         format = self.rule.format
         assert isinstance(format, FloatFormat)
         function, mode = self._functions[operation], _MPMATH_MODES[self.rule.rounding]
@@ -163,7 +198,7 @@ class MpmathBackend(Backend):
                     return wrap(result)
             return self._evaluate_one(operation, (self.decode(x), self.decode(y)), 1.0)
 
-        return apply(compute, *operands)
+        return compute
 
 
 class RationalBackend(Backend):

@@ -22,6 +22,7 @@ from precisionlab.arithmetics.stream import Draws
 
 # Numbers as a back end stores them. NumPy's comparisons must order them as the values are ordered.
 Data: TypeAlias = NDArray[Any]
+Stored: TypeAlias = Any  # one entry of such data, as a Python object
 # Numbers of no particular format: binary64, or objects that are `Exact`.
 Values: TypeAlias = NDArray[Any]
 Operate: TypeAlias = Callable[[Operation, Sequence[Data], Draws], Data]
@@ -169,13 +170,7 @@ class Backend:
         return larger(self.decode(data.max()), -self.decode(data.min())) if data.size else 0.0
 
     def logb(self, data: Data) -> NDArray[np.float64]:
-        def exponent(stored: Any) -> float:
-            x = self.decode(stored)
-            if isinstance(x, Scaled):
-                return x.in_base(self.rule.format.base).floor_log()
-            return -math.inf if x == 0 else abs(x)
-
-        return apply(exponent, data, dtype=float)
+        return apply(self.scalar_logb, data, dtype=float)
 
     def scaled_values(self, data: Data, exponents: NDArray[np.int64]) -> Values:
         """Return the exact values of data × base^exponents."""
@@ -187,6 +182,31 @@ class Backend:
             )
 
         return apply(scale, data, exponents)
+
+    def scalar_operation(self, operation: Operation) -> Callable[..., Stored]:
+        """Return f(x, y, chance=1) for stored numbers. A square root takes its operand twice."""
+        arity = 1 if operation in (Operation.CONVERT, Operation.SQRT) else 2
+
+        def evaluate(x: Stored, y: Stored, chance: float = 1.0) -> Stored:
+            return self._evaluate_one(operation, (self.decode(x), self.decode(y))[:arity], chance)
+
+        return evaluate
+
+    def scalar_negative(self, x: Stored) -> Stored:
+        return -x if self.rule.format.signed_zero or x != self.zero else self.zero
+
+    def scalar_absolute(self, x: Stored) -> Stored:
+        return abs(x)
+
+    def scalar_logb(self, stored: Stored) -> float:
+        x = self.decode(stored)
+        if isinstance(x, Scaled):
+            return x.in_base(self.rule.format.base).floor_log()
+        return -math.inf if x == 0 else abs(x)
+
+    def scalar_scaled(self, x: Stored, exponent: int) -> Stored | None:
+        """Return x × base^exponent if that is plainly exact, or else None."""
+        return None if exponent else x
 
 
 def larger(x: Exact, y: Exact) -> Exact:

@@ -1,0 +1,218 @@
+"""Arrays of shape () that hold a bare stored number, since sweeps and shifts are scalar work.
+
+Indexing and operators return these. They are a matter of speed only: whatever they do not do
+themselves, and all arithmetic while an observer looks on, goes the way of any `Array`.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+
+from precisionlab.arithmetics.arithmetic import Arithmetic
+from precisionlab.arithmetics.backends.reference import Stored
+from precisionlab.arithmetics.scalar_kernels import observed
+from precisionlab.arrays import complex_scalars
+from precisionlab.arrays.array import Array, Method
+from precisionlab.arrays.complex_scalars import Number
+from precisionlab.arrays.elementwise import Parts
+from precisionlab.arrays.storage import Storage
+
+_new = object.__new__
+_TRUE, _FALSE = np.True_, np.False_
+_store_parts = vars(Storage)["_parts"].__set__
+
+
+def real_scalar(owner: Arithmetic, value: Stored) -> Array:
+    result = _new(RealScalar)
+    result._arithmetic = owner
+    result._value = value
+    return result
+
+
+def complex_scalar(owner: Arithmetic, real: Stored, imaginary: Stored) -> Array:
+    result = _new(ComplexScalar)
+    result._arithmetic = owner
+    result._value = real, imaginary
+    return result
+
+
+def _number(owner: Arithmetic, x: Any) -> Number | None:
+    """Return the stored parts of a scalar operand, or None if it must go the general way."""
+    if not isinstance(x, Array):
+        value = owner._scalars.constant(x)
+        return None if value is None else (value,)
+    if x._arithmetic is not owner or x.ndim:
+        return None
+    if type(x) is RealScalar:
+        return (x._value,)
+    return x._value if type(x) is ComplexScalar else tuple([part.item() for part in x._parts])
+
+
+def _operators(name: str, stem: str) -> tuple[Method, Method, Method]:
+    """Return the methods for x op y, y op x and x op= y."""
+    general, general_reflected = getattr(Array, f"__{stem}__"), getattr(Array, f"__r{stem}__")
+    formula = getattr(complex_scalars, name)
+
+    def combine(owner: Arithmetic, z: Any, w: Any) -> Array:
+        if len(z) == len(w) == 1:
+            return real_scalar(owner, getattr(owner._scalars, name)(z[0], w[0]))
+        return complex_scalar(owner, *formula(owner._scalars, z, w))
+
+    def forward(self: Array, other: Any) -> Any:
+        owner = self._arithmetic
+        if observed():
+            return general(self, other)
+        if type(other) is type(self) is RealScalar and other._arithmetic is owner:
+            result = _new(RealScalar)  # `real_scalar`, without the call
+            result._arithmetic = owner
+            result._value = getattr(owner._scalars, name)(self._value, other._value)
+            return result
+        if (w := _number(owner, other)) is None:
+            return general(self, other)
+        return combine(owner, _number(owner, self), w)
+
+    def reflected(self: Array, other: Any) -> Any:
+        owner = self._arithmetic
+        if not observed() and (z := _number(owner, other)) is not None:
+            return combine(owner, z, _number(owner, self))
+        # Python asks a subclass first, but the left operand's random stream is the one to use.
+        return general(other, self) if isinstance(other, Array) else general_reflected(self, other)
+
+    return forward, reflected, forward
+
+
+def _comparison(relation: Callable[[Any, Any], bool]) -> Callable[[Array, Any], Any]:
+    general = getattr(Array, f"__{relation.__name__}__")
+
+    def compare(self: Array, other: Any) -> Any:
+        if type(other) is RealScalar and other._arithmetic is self._arithmetic:
+            value = other._value
+        elif (value := self._arithmetic._scalars.member(other)) is None:
+            return general(self, other)
+        return _TRUE if relation(self._value, value) else _FALSE
+
+    return compare
+
+
+class Scalar(Array):
+    __slots__ = ()
+    shape, ndim, size = (), 0, 1
+
+    __add__, __radd__, __iadd__ = _operators("add", "add")
+    __sub__, __rsub__, __isub__ = _operators("subtract", "sub")
+    __mul__, __rmul__, __imul__ = _operators("multiply", "mul")
+    __truediv__, __rtruediv__, __itruediv__ = _operators("divide", "truediv")
+
+    @property
+    def _parts(self) -> Parts:  # type: ignore[override]
+        """Become a plain array, because the caller may write to the parts or keep a view."""
+        parts = self._read()
+        _store_parts(self, parts)
+        self.__class__ = Array  # type: ignore[assignment]
+        return parts
+
+    def copy(self) -> Self:
+        result = _new(type(self))
+        result._arithmetic, result._value = self._arithmetic, self._value
+        return result
+
+    def __pow__(self, exponent: Any) -> Array:
+        return self * self if type(exponent) is int and exponent == 2 else super().__pow__(exponent)
+
+
+class RealScalar(Scalar):
+    __slots__ = ()
+    is_complex = False
+
+    __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)  # type: ignore[assignment]
+    __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)  # type: ignore[assignment]
+    __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)  # type: ignore[assignment]
+
+    def _read(self) -> Parts:
+        return (np.array(self._value, self._arithmetic._kernels.backend.dtype),)
+
+    @property
+    def real(self) -> Self:
+        return self
+
+    def conj(self) -> Array:
+        return real_scalar(self._arithmetic, self._value)
+
+    def __bool__(self) -> bool:
+        return bool(self._value != self._arithmetic._scalars.zero)
+
+    def __neg__(self) -> Array:
+        owner = self._arithmetic
+        return real_scalar(owner, owner._scalars.negative(self._value))
+
+    def __abs__(self) -> Array:
+        owner = self._arithmetic
+        return real_scalar(owner, owner._scalars.absolute(self._value))
+
+    def _sqrt(self) -> Array:
+        if observed():
+            return super()._sqrt()
+        owner = self._arithmetic
+        return real_scalar(owner, owner._scalars.sqrt(self._value, self._value))
+
+    def logb(self) -> Any:
+        return np.float64(self._arithmetic._scalars.logb(self._value))
+
+    def scalb(self, exponent: Any) -> Array:
+        if type(exponent) is not int or observed():
+            return super().scalb(exponent)
+        owner = self._arithmetic
+        return real_scalar(owner, owner._scalars.scalb(self._value, exponent))
+
+
+class ComplexScalar(Scalar):
+    __slots__ = ()
+    is_complex = True
+
+    def _read(self) -> Parts:
+        dtype = self._arithmetic._kernels.backend.dtype
+        return np.array(self._value[0], dtype), np.array(self._value[1], dtype)
+
+    @property
+    def real(self) -> Any:
+        return real_scalar(self._arithmetic, self._value[0])
+
+    @property
+    def imag(self) -> Any:
+        return real_scalar(self._arithmetic, self._value[1])
+
+    def conj(self) -> Array:
+        owner, (real, imaginary) = self._arithmetic, self._value
+        return complex_scalar(owner, real, owner._scalars.negative(imaginary))
+
+    def __bool__(self) -> bool:
+        zero = self._arithmetic._scalars.zero
+        return bool(self._value[0] != zero or self._value[1] != zero)
+
+    def __neg__(self) -> Array:
+        owner = self._arithmetic
+        return complex_scalar(owner, *map(owner._scalars.negative, self._value))
+
+    def __abs__(self) -> Array:
+        if observed():
+            return super().__abs__()
+        owner = self._arithmetic
+        return real_scalar(owner, owner._scalars.hypot(*self._value))
+
+    def logb(self) -> Any:
+        return np.maximum(*map(self._arithmetic._scalars.logb, self._value))
+
+    def scalb(self, exponent: Any) -> Array:
+        if type(exponent) is not int or observed():
+            return super().scalb(exponent)
+        owner = self._arithmetic
+        return complex_scalar(owner, *[owner._scalars.scalb(x, exponent) for x in self._value])
+
+
+Storage._array = Array
+Storage._real_scalar = staticmethod(real_scalar)
+Storage._complex_scalar = staticmethod(complex_scalar)
