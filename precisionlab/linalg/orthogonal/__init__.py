@@ -2,5 +2,25 @@
 
 from precisionlab.linalg.orthogonal.factored import WY, FactoredQ, FactoredQR, qr_factored
 from precisionlab.linalg.orthogonal.factorization import QR, qr
+from precisionlab.linalg.orthogonal.givens_matrices import Givens, givens
+from precisionlab.linalg.orthogonal.householder_matrices import (
+    BlockReflector,
+    Householder,
+    block_reflector,
+    householder,
+)
 
-__all__ = ["QR", "WY", "FactoredQ", "FactoredQR", "qr", "qr_factored"]
+__all__ = [
+    "QR",
+    "WY",
+    "BlockReflector",
+    "FactoredQ",
+    "FactoredQR",
+    "Givens",
+    "Householder",
+    "block_reflector",
+    "givens",
+    "householder",
+    "qr",
+    "qr_factored",
+]

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from precisionlab.arrays import Array, zeros_like
+from precisionlab.arrays import Array, array, zeros_like
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
 from precisionlab.linalg.orthogonal.reflectors import Reflector, accumulate, reflector
 from precisionlab.linalg.orthogonal.transformations import (
@@ -31,10 +31,17 @@ class WY(Transformation):
         C.subtract_product(left, right.conj().T @ C)
 
 
-def _wy_form(reflectors: Sequence[Reflector], template: Array) -> WY:
-    W, Y = (zeros_like(template, shape=(len(template), len(reflectors))) for _ in range(2))
+def _vectors(reflectors: Sequence[Reflector], template: Array) -> Array:
+    V = zeros_like(template, shape=(len(template), len(reflectors)))
     for j, P in enumerate(reflectors):
-        Y[j:, j] = W[j:, j] = P.v
+        V[j:, j] = P.v
+    return V
+
+
+def _wy_form(reflectors: Sequence[Reflector], template: Array) -> WY:
+    Y = _vectors(reflectors, template)
+    W = Y.copy()
+    for j, P in enumerate(reflectors):
         W[:, j].subtract_product(W[:, :j], Y[j:, :j].conj().T @ P.v)
         W[:, j] *= P.beta
     return WY(W, Y)
@@ -42,22 +49,31 @@ def _wy_form(reflectors: Sequence[Reflector], template: Array) -> WY:
 
 @dataclass(frozen=True, eq=False)
 class FactoredQ(Transformation):
-    """Q = P₀P₁⋯, where Pⱼ = I - beta·v·vᴴ acts on the rows from j on.
+    """Q = P₀P₁⋯, where Pⱼ = I - beta[j]·v·vᴴ for column j of the unit lower trapezoidal V."""
 
-    Each of the `reflectors` keeps its beta, which v does not determine: it is 0 where there was
-    nothing to annihilate.
-    """
+    _reflectors: tuple[Reflector, ...]
+    _no_columns: Array  # m×0: the order and field, even with no reflectors
 
-    reflectors: tuple[Reflector, ...]
-    _no_columns: Array = field(repr=False)  # m×0: the order and field, even with no reflectors
+    @property
+    def V(self) -> Array:
+        """The Householder vectors."""
+        return _vectors(self._reflectors, self._no_columns)
+
+    @property
+    def beta(self) -> Array:
+        """2/(vᴴv) for each vector, or 0 where there was nothing to annihilate."""
+        return array([P.beta for P in self._reflectors], self._no_columns.arithmetic)
+
+    def __repr__(self) -> str:
+        return f"FactoredQ(V={self.V!r}, beta={self.beta!r})"
 
     def _template(self) -> Array:
         return self._no_columns
 
     def _multiply(self, C: Array, adjoint: bool) -> None:
-        steps = range(len(self.reflectors))
+        steps = range(len(self._reflectors))
         for j in steps if adjoint else reversed(steps):
-            self.reflectors[j]._left(C[j:])
+            self._reflectors[j]._left(C[j:])
 
     def matrix(self, columns: int | None = None, *, method: str = "backward") -> Array:
         """Form Q, or only its first `columns` columns, by (5.1.5) of Golub and Van Loan.
@@ -75,9 +91,9 @@ class FactoredQ(Transformation):
         leading = self._identity(columns)
         with stop_on_overflow("the accumulation of Q"):
             if method == "backward":
-                return accumulate(self.reflectors[: leading.shape[1]], leading)
+                return accumulate(self._reflectors[: leading.shape[1]], leading)
             Q = self._identity(None)
-            for j, P in enumerate(self.reflectors):
+            for j, P in enumerate(self._reflectors):
                 P._right(Q[:, j:])
         return Q[:, :columns]
 
@@ -91,7 +107,7 @@ class FactoredQ(Transformation):
         [[8/5 4/5]] [[  1 1/2]]
         """
         with stop_on_overflow("the WY representation"):
-            return _wy_form(self.reflectors, self._no_columns)
+            return _wy_form(self._reflectors, self._no_columns)
 
 
 @dataclass(frozen=True, eq=False)
