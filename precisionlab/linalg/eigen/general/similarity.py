@@ -1,0 +1,97 @@
+"""Similarity transformations by plane rotations, and the scale at which they work."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+from precisionlab.arrays import Array, array, block, like
+from precisionlab.arrays.rotations import rotate_rows
+from precisionlab.arrays.scaling import leading_exponent, usable_exponents
+from precisionlab.linalg.orthogonal.rotations import plane_rotation
+
+Rotations: TypeAlias = list[tuple[int, int, Array, Array]]
+
+
+class Similarity:
+    """A = Z·T·Zᴴ while T is reduced in place. Z has no rows if it is not wanted.
+
+    Z is stored above T, so that one pass rotates the columns of both.
+    """
+
+    def __init__(self, stack: Array) -> None:
+        self._offset = len(stack) - stack.shape[1]
+        self._columns = stack.T
+        self.Z, self.T = stack[: self._offset], stack[self._offset :]
+
+    @classmethod
+    def of(cls, T: Array, Z: Array) -> Similarity:
+        """Start from copies of T and Z."""
+        return cls(block([[Z], [T]]))
+
+    def rotate(self, start: int, stop: int, rotations: Rotations, *, below: int = 0) -> None:
+        """Rotate rows and columns start:stop, which the rotations number from 0.
+
+        The rows are rotated from the diagonal block on, and the columns down to `below` rows
+        under it.
+        """
+        rotate_rows(self.T[start:stop, start:], rotations)
+        if self.T.is_complex:
+            rotations = conjugated(rotations)
+        rotate_rows(self._columns[start:stop, : self._offset + stop + below], rotations)
+
+
+def conjugated(rotations: Rotations) -> Rotations:
+    """Return the rotations that take the rows of Aᵀ to those of (A·Gᴴ)ᵀ."""
+    return [(i, j, c, s.conj()) for i, j, c, s in rotations]
+
+
+def annihilate(x: Sequence[Array]) -> tuple[Rotations, Array]:
+    """Return rotations of neighbours, from the bottom up, that take x to r·e₁, and r."""
+    rotations, r = [], x[-1]
+    for i in range(len(x) - 2, -1, -1):
+        c, s, r = plane_rotation(x[i], r)
+        rotations.append((i, i + 1, c, s))
+    return rotations, r
+
+
+def triangularize(M: Array, bandwidth: int) -> Rotations:
+    """Overwrite M, of the given lower bandwidth, with R = G·M, and return the rotations in G."""
+    applied = []
+    for k in range(min(len(M) - 1, M.shape[1])):
+        rows = M[k : k + bandwidth + 1, k:]
+        rotations, r = annihilate(list(rows[:, 0]))
+        rotate_rows(rows[:, 1:], rotations)
+        rows[0, 0], rows[1:, 0] = r, 0
+        applied += [(k + i, k + j, c, s) for i, j, c, s in rotations]
+    return applied
+
+
+def working_exponent(A: Array) -> int:
+    """Return the e for which A·baseᵉ is safest to work on.
+
+    A small matrix is raised until u·‖A‖ is far from underflow. A large one is lowered only until
+    sums of a few rows fit, which spares its small entries.
+    """
+    owner, top = A.arithmetic, leading_exponent(A)
+    if owner.emax is None or owner.t is None:
+        return 0
+    highest = owner.emax - 1
+    while owner.base ** (owner.emax - 1 - highest) < 4 * len(A):
+        highest -= 1
+    return int(usable_exponents(min(max(top, owner.t // 2), highest) - top, A))
+
+
+def epsilon(A: Array) -> Array:
+    """Return the spacing of the numbers at 1, in A's arithmetic."""
+    return like(A, A.arithmetic.eps or A.arithmetic.u)
+
+
+def magnitude(x: Array) -> Array:
+    """Return |re| + |im|, which needs no square root."""
+    return abs(x.real) + abs(x.imag) if x.is_complex else abs(x)
+
+
+def as_complex(x: Array) -> Array:
+    """Return a complex copy."""
+    return array(x, x.arithmetic, dtype=complex)
