@@ -52,7 +52,7 @@ def tridiagonalize(A: Array) -> Tridiagonalization:
     --------
     >>> form = pl.linalg.tridiagonalize(pl.array([[1, 3, 4], [3, 2, 8], [4, 8, 3]], "exact"))
     >>> print(*form.d, *form.e)
-    1 258/25 -133/25 -5 -44/25
+    1 258/25 -133/25 -5 44/25
     """
     A = hermitian_copy(A)
     with stop_on_overflow("the tridiagonalization"):

@@ -7,24 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from precisionlab.arrays import Array, all_finite, eye
+from precisionlab.arrays import Array, eye
 from precisionlab.arrays.checks import stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponent
-from precisionlab.failures import Breakdown
+from precisionlab.linalg.eigen.hermitian.bisection import bisect_by_index
+from precisionlab.linalg.eigen.hermitian.inverse_iteration import inverse_iteration
 from precisionlab.linalg.eigen.hermitian.reduction import reduce_in_place, transform_back
 from precisionlab.linalg.eigen.hermitian.storage import (
     check_rounds,
     checked_diagonals,
     dense,
+    finished,
     scaled,
     without_phases,
 )
 from precisionlab.linalg.eigen.hermitian.sweeps import SHIFTS, SWEEPS, qr_algorithm
+from precisionlab.linalg.eigen.hermitian.tearing import divide_and_conquer
+from precisionlab.linalg.eigen.jacobi.symmetric import JACOBI_EIGH
 from precisionlab.linalg.eigen.results import Eigensystem
 from precisionlab.linalg.symmetric.hermitian import hermitian_copy
 from precisionlab.options import check_choice, check_count
 
-JACOBI_EIGH: dict[str, Any] = {}
 _QR_SWEEPS = {"qr": SWEEPS["implicit"], "qr-explicit": SWEEPS["explicit"]}
 METHODS = (*_QR_SWEEPS, "bisection", "divide-and-conquer", *JACOBI_EIGH)
 
@@ -127,13 +130,6 @@ def eigh_tridiagonal(
         return finished(*_solve_tridiagonal(d, e, task))
 
 
-def finished(values: Array, V: Array) -> Eigensystem:
-    """Refuse a result that a format with too little range has spoiled."""
-    if not (all_finite(values) and all_finite(V)):
-        raise Breakdown(f"{values.arithmetic} has too little range for this eigenproblem")
-    return Eigensystem(values, V)
-
-
 @dataclass(frozen=True)
 class _Task:
     """Checked options. `wanted` holds positions among the ascending values."""
@@ -183,7 +179,14 @@ def _solve_tridiagonal(d: Array, e: Array, task: _Task) -> tuple[Array, Array]:
         return task.select(d, eye((len(d), len(d) if task.vectors else 0), d.arithmetic))
     check_rounds(d)
     d, e, exponent = scaled(d, e)
-    #METHODS
-    values, rows = qr_algorithm(d, e, task.vectors, _QR_SWEEPS[task.method], SHIFTS[task.shift])
+    if task.method == "bisection":
+        values = bisect_by_index(d, e, task.wanted)
+        V = inverse_iteration(d, e, values) if task.vectors else eye((len(d), 0), d.arithmetic)
+        return values.scalb(exponent), V
+    if task.method == "divide-and-conquer":
+        block_size = task.block_size or min(16, (len(d) + 1) // 2)
+        values, rows = divide_and_conquer(d, e, task.vectors, block_size)
+    else:
+        values, rows = qr_algorithm(d, e, task.vectors, _QR_SWEEPS[task.method], SHIFTS[task.shift])
     values, V = task.select(values, rows.T if task.vectors else rows)
     return values.scalb(exponent), V

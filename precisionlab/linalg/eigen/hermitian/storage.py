@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from precisionlab.arrays import Array, array, block, like, max_abs, zeros_like
+from precisionlab.arrays import Array, all_finite, array, block, like, max_abs, zeros_like
 from precisionlab.arrays.checks import check_array, check_finite, stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponent
+from precisionlab.failures import Breakdown
+from precisionlab.linalg.eigen.results import Eigensystem
 from precisionlab.linalg.orthogonal.rotations import unit_phase
 
 
@@ -65,6 +67,11 @@ def largest_entry(d: Array, e: Array) -> Array:
     return max_abs(block([d, e]))
 
 
+def gershgorin_radii(e: Array) -> Array:
+    zero = zeros_like(e, shape=1)
+    return block([abs(e), zero]) + block([zero, abs(e)])
+
+
 def scaled(d: Array, e: Array) -> tuple[Array, Array, int]:
     """Return T/base^k, whose largest entry is near 1, and k."""
     exponent = leading_exponent(largest_entry(d, e))
@@ -85,6 +92,13 @@ def without_phases(e: Array) -> tuple[Array, Array]:
         # Normalizing each product keeps the moduli from drifting away from 1.
         phases.append(unit_phase(phases[-1] * unit_phase(entry)))
     return abs(e), vector(phases, e)
+
+
+def finished(values: Array, V: Array) -> Eigensystem:
+    """Refuse a result that a format with too little range has spoiled."""
+    if not (all_finite(values) and all_finite(V)):
+        raise Breakdown(f"{values.arithmetic} has too little range for this eigenproblem")
+    return Eigensystem(values, V)
 
 
 def precision_bits(x: Array) -> int:
