@@ -25,9 +25,12 @@ def norm(
 ) -> Array:
     """Return a norm, with the arguments of `numpy.linalg.norm`.
 
-    Vectors take any p >= 1 and infinity; matrices take 1, infinity and "fro"; and "max" is the
+    Vectors take any p >= 1 and infinity; matrices take 1, 2, infinity and "fro"; and "max" is the
     largest modulus of any entry. Entries are scaled by a power of the base before they are squared,
     so an overflow means that the norm is too large, or that n·base² is.
+
+    The 2-norm of a matrix is its largest singular value, from `svd`: it takes O(mn²) flops, finite
+    entries and no choice of summation. `norm_bounds` brackets it in O(mn).
 
     Parameters
     ----------
@@ -42,7 +45,7 @@ def norm(
 
     References
     ----------
-    Golub and Van Loan, sections 2.2.1 and 2.3.2.
+    Golub and Van Loan, sections 2.2.1, 2.3.2 and 2.3.3.
 
     Examples
     --------
@@ -66,10 +69,12 @@ def norm(
         elif len(axes) == 2 and ord in (1, math.inf):
             summed, compared = axes if ord == 1 else axes[::-1]
             result = _largest(_p_norm(x, 1, (summed,), summation), (compared,))
+        elif (len(axes), ord) == (2, 2):
+            result = _largest_singular_values(x, axes)
         else:
             raise ValueError(
                 f"no norm of order {ord!r} over {len(axes)} axes: vectors take p >= 1 or inf, "
-                "and matrices 1, inf, 'fro' or 'max'"
+                "and matrices 1, 2, inf, 'fro' or 'max'"
             )
     return result if keepdims else result.squeeze(axes)
 
@@ -79,6 +84,16 @@ def _largest(sizes: Array, axes: tuple[int, ...]) -> Array:
         return zeros([1 if i in axes else n for i, n in enumerate(sizes.shape)], sizes.arithmetic)
     largest: Array = sizes.max(axes, keepdims=True)
     return largest
+
+
+def _largest_singular_values(x: Array, axes: tuple[int, ...]) -> Array:
+    from precisionlab.linalg.eigen.singular.solvers import svd  # which is built on vector norms
+
+    result = zeros([1 if i in axes else n for i, n in enumerate(x.shape)], x.arithmetic)
+    for place in np.ndindex(result.shape) if x.size else ():
+        matrix = x[tuple(slice(None) if i in axes else k for i, k in enumerate(place))]
+        result[place] = svd(matrix, vectors=False).s[0]
+    return result
 
 
 def _p_norm(x: Array, p: Any, axes: tuple[int, ...], summation: str) -> Array:
