@@ -8,6 +8,7 @@ of λ about equally, and by at most 1/δ, which is in range even in fp16.
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -15,12 +16,15 @@ import numpy as np
 
 from precisionlab.arrays import Array, array, eye, like, max_abs, where, zeros_like
 from precisionlab.failures import Breakdown, Status
+from precisionlab.linalg.eigen.hermitian.reduction import reduce_in_place, transform_back
 from precisionlab.linalg.eigen.hermitian.storage import gershgorin_radii
+from precisionlab.linalg.eigen.hermitian.tearing import LEAF_SIZE, divide_and_conquer
 from precisionlab.linalg.orthogonal.reflectors import accumulate, reflector
 from precisionlab.linalg.products.norms import norm
 from precisionlab.linalg.products.operands import from_parts
+from precisionlab.linalg.symmetric.hermitian import mirror_lower
 
-_MAX_STEPS = 10
+_MAX_STEPS = 4
 
 
 class _Stage(NamedTuple):
@@ -38,17 +42,27 @@ def inverse_iteration(d: Array, e: Array, values: Array) -> Array:
     n, u = len(d), d.arithmetic.u
     size = max_abs(abs(d) + gershgorin_radii(e))
     stages = _factor(d, e, from_parts(values, zeros_like(values) + size * (2 * u)))
-    X, residuals = _starting_vectors(d, len(values)), []
+    X = _starting_vectors(d, len(values))
     for step in range(_MAX_STEPS):
         X = _orthonormal(_solve(stages, X).imag)
-        if step:
-            residuals.append((_largest_residual(d, e, values, X), X))
-            if residuals[-1][0] <= size * (8 * u):
-                break
-    residual, X = min(residuals, key=lambda pair: pair[0])
-    if not residual <= size * min(4 * (n + 4) * u, Fraction(1, 8)):
+        if step and _largest_residual(d, e, values, X) <= size * (max(8, math.isqrt(n)) * u):
+            return X
+    # Along a chain of eigenvalues that are each within roundoff of the next, a direction can be
+    # passed over and fall to a distant column. The subspace is right all the same.
+    X = _ritz_vectors(d, e, X)
+    if not _largest_residual(d, e, values, X) <= size * min(4 * (n + 4) * u, Fraction(1, 8)):
         raise Breakdown("inverse iteration did not converge", Status.not_converged, _MAX_STEPS)
     return X
+
+
+def _ritz_vectors(d: Array, e: Array, X: Array) -> Array:
+    S = X.T @ _multiply(d[:, None], e, X)
+    mirror_lower(S)
+    diagonal, beside, reflectors = reduce_in_place(S)
+    values, rows = divide_and_conquer(diagonal, beside, True, LEAF_SIZE)
+    W = rows[values.argsort()].T
+    transform_back(reflectors, W)
+    return X @ W
 
 
 def _starting_vectors(d: Array, count: int) -> Array:
@@ -93,8 +107,13 @@ def _orthonormal(X: Array) -> Array:
     return accumulate(reflectors, eye((len(X), X.shape[1]), X.arithmetic))
 
 
+def _multiply(diagonals: Array, e: Array, X: Array) -> Array:
+    """Return T·X, where each column may have a diagonal of its own."""
+    Y = diagonals * X
+    Y[1:] += e[:, None] * X[:-1]
+    Y[:-1] += e[:, None] * X[1:]
+    return Y
+
+
 def _largest_residual(d: Array, e: Array, values: Array, X: Array) -> Array:
-    R = (d[:, None] - values) * X
-    R[1:] += e[:, None] * X[:-1]
-    R[:-1] += e[:, None] * X[1:]
-    return max_abs(norm(R, axis=0, summation="pairwise"))
+    return max_abs(norm(_multiply(d[:, None] - values, e, X), axis=0, summation="pairwise"))

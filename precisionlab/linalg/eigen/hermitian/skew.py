@@ -19,7 +19,7 @@ def eig_skew(A: Array, method: str = "qr", *, vectors: bool = True) -> Eigensyst
 
     References
     ----------
-    Higham, What Is a Skew-Symmetric Matrix?
+    Golub and Van Loan, Algorithm 8.3.3, applied to -iA.
 
     Examples
     --------

@@ -22,7 +22,7 @@ from precisionlab.linalg.eigen.hermitian.storage import (
     without_phases,
 )
 from precisionlab.linalg.eigen.hermitian.sweeps import SHIFTS, SWEEPS, qr_algorithm
-from precisionlab.linalg.eigen.hermitian.tearing import divide_and_conquer
+from precisionlab.linalg.eigen.hermitian.tearing import LEAF_SIZE, divide_and_conquer
 from precisionlab.linalg.eigen.jacobi.symmetric import JACOBI_EIGH
 from precisionlab.linalg.eigen.results import Eigensystem
 from precisionlab.linalg.symmetric.hermitian import hermitian_copy
@@ -53,7 +53,8 @@ def eigh(
 
         - "qr" is the implicit symmetric QR algorithm.
         - "qr-explicit" subtracts each shift, factors, and adds the shift back.
-        - "bisection" uses Sturm counts, and inverse iteration for the vectors.
+        - "bisection" uses Sturm counts, and inverse iteration for the vectors, with a Rayleigh-Ritz
+          step if a long chain of close eigenvalues needs it.
         - "divide-and-conquer" tears the matrix in two and joins the halves by a secular equation.
         - "jacobi", and the variants whose names begin so, rotate A itself.
     vectors
@@ -184,7 +185,7 @@ def _solve_tridiagonal(d: Array, e: Array, task: _Task) -> tuple[Array, Array]:
         V = inverse_iteration(d, e, values) if task.vectors else eye((len(d), 0), d.arithmetic)
         return values.scalb(exponent), V
     if task.method == "divide-and-conquer":
-        block_size = task.block_size or min(16, (len(d) + 1) // 2)
+        block_size = task.block_size or min(LEAF_SIZE, (len(d) + 1) // 2)
         values, rows = divide_and_conquer(d, e, task.vectors, block_size)
     else:
         values, rows = qr_algorithm(d, e, task.vectors, _QR_SWEEPS[task.method], SHIFTS[task.shift])

@@ -7,6 +7,8 @@ from precisionlab.linalg.eigen.hermitian.rank_one import update_in_place
 from precisionlab.linalg.eigen.hermitian.storage import scaled
 from precisionlab.linalg.eigen.hermitian.sweeps import qr_algorithm
 
+LEAF_SIZE = 16
+
 
 def divide_and_conquer(d: Array, e: Array, vectors: bool, block_size: int) -> tuple[Array, Array]:
     """Return the eigenvalues of a real T, unsorted, and the eigenvectors as rows.
