@@ -16,6 +16,8 @@ from precisionlab.arithmetics.backends import backend_for
 from precisionlab.arithmetics.backends.reference import (
     Backend,
     Data,
+    Parts,
+    Stored,
     Values,
     apply,
     as_exact,
@@ -45,6 +47,12 @@ def broadcast(*operands: NDArray[np.generic]) -> Sequence[Data]:
             break
     else:
         return operands
+    if len(operands) == 2:  # a scalar with an array is the common case, and needs no search
+        x, y = operands
+        if not x.ndim:
+            return _filled(y.shape, x), y
+        if not y.ndim:
+            return x, _filled(shape, y)
     shape = np.broadcast(*operands).shape
     return [x if x.shape == shape else _filled(shape, x) for x in operands]
 
@@ -53,6 +61,11 @@ def _filled(shape: tuple[int, ...], x: Data) -> Data:
     result = np.empty(shape, x.dtype)
     result[...] = x
     return result
+
+
+def apart_from(C: Data, X: Data) -> Data:
+    """Return X, or a copy if writing to C could change it."""
+    return X.copy() if X.size < 64 or np.may_share_memory(C, X) else X
 
 
 def _operate(
@@ -88,6 +101,12 @@ class Kernels:
         self.spec = spec
         self.stream = stream
         self.backend = _backend(spec)
+        self.plain_products = not (spec.fma or spec.unit or spec.accumulate)
+        self._terms = Terms.EXACT_PRODUCTS if spec.fma else Terms.ROUNDED_PRODUCTS
+        self.add = partial(self.operate, Operation.ADD)
+        self.subtract = partial(self.operate, Operation.SUBTRACT)
+        self.multiply = partial(self.operate, Operation.MULTIPLY)
+        self.divide = partial(self.operate, Operation.DIVIDE)
 
     def _draws(self) -> Draws:
         return Draws(self.stream.next_key(), self.spec.random_bits) if self.stream else NO_DRAWS
@@ -99,19 +118,9 @@ class Kernels:
         return _operate(self.backend, Operation.CONVERT, (values,), self._draws())
 
     def zeros(self, shape: int | Sequence[int]) -> Data:
-        return np.full(shape, self.backend.zero, self.backend.dtype)
-
-    def add(self, x: Data, y: Data) -> Data:
-        return self.operate(Operation.ADD, x, y)
-
-    def subtract(self, x: Data, y: Data) -> Data:
-        return self.operate(Operation.SUBTRACT, x, y)
-
-    def multiply(self, x: Data, y: Data) -> Data:
-        return self.operate(Operation.MULTIPLY, x, y)
-
-    def divide(self, x: Data, y: Data) -> Data:
-        return self.operate(Operation.DIVIDE, x, y)
+        result = np.empty(shape, self.backend.dtype)
+        result.fill(self.backend.zero)
+        return result
 
     def operate_with(self, operation: Operation, x: Data, constant: Exact) -> Data:
         """Apply an operation whose second operand need not be a member of the format."""
@@ -120,10 +129,14 @@ class Kernels:
         return self.backend.store(_operate(reference, operation, operands, self._draws()))
 
     def scalb(self, x: Data, exponents: NDArray[np.generic]) -> Data:
-        shifts = np.asarray(
-            np.clip(exponents, -_BEYOND_ANY_EXPONENT, _BEYOND_ANY_EXPONENT), np.int64
-        )
-        return self.convert(self.backend.scaled_values(*broadcast(x, shifts)))
+        limit = _BEYOND_ANY_EXPONENT
+        if exponents.ndim:
+            x, shifts = broadcast(x, np.clip(exponents, -limit, limit).astype(np.int64))
+        else:
+            shifts = np.array(min(max(exponents.item(), -limit), limit), np.int64)
+        if observers.get():
+            return self.convert(self.backend.scaled_values(x, shifts))
+        return self.backend.scale(x, shifts, self._draws())
 
     def nextafter(self, x: Data, targets: Values) -> Data:
         rule, backend = self.spec.rule, self.backend
@@ -148,17 +161,35 @@ class Kernels:
             return 0.0
         if C.shape[1] == 1:  # the same sums, along rows, which is where the kernels vectorize
             C, A, B = C.T, B.T, A.T
-        A, B = A.copy(), B.copy()  # contiguous, and safe from the writes to C
+        A, B = apart_from(C, A), apart_from(C, B)
         if self.spec.unit:
             return self._on_unit(UNITS[self.spec.unit], C, A, B, subtract, track)
-        terms = Terms.EXACT_PRODUCTS if self.spec.fma else Terms.ROUNDED_PRODUCTS
-        return self._add_terms(C, A, B, terms, subtract, track)
+        return self._add_terms(C, A, B, self._terms, subtract, track)
+
+    def may_fuse(self) -> bool:
+        """Whether several operations may run as one, since none is watched or draws a number."""
+        return self.stream is None and not observers.get()
+
+    def add_complex_product(self, C: Parts, A: Parts, B: Parts, subtract: bool) -> int:
+        """Do leading rows of C ± A·B in one pass, and return how many. Nothing may overlap C."""
+        return self.backend.accumulate_complex(C, A, B, subtract) if self.may_fuse() else 0
+
+    def rotate(self, X: Parts, Y: Parts, table: Data) -> int:
+        """Do leading rotations of `Backend.rotate` in one pass, and return how many."""
+        if not (self.may_fuse() and X[0].flags.writeable and Y[0].flags.writeable):
+            return 0
+        return self.backend.rotate(X, Y, table)
+
+    def reflect(self, B: Data, v: Data, beta: Stored) -> bool:
+        """Do `Backend.reflect` in one pass if possible, and return whether it was."""
+        fusible = self.plain_products and self.may_fuse() and B.flags.writeable
+        return fusible and self.backend.reflect(B, v, beta)
 
     def add_rows(self, total: Data, rows: Data, subtract: bool = False) -> None:
         """Add the rows of a matrix to a vector in place, first to last."""
         if rows.size:
             unused = self.zeros((1, len(rows)))
-            self._add_terms(total[None], unused, rows.copy(), Terms.ENTRIES, subtract, False)
+            self._add_terms(total[None], unused, rows, Terms.ENTRIES, subtract, False)
 
     def _add_terms(
         self, C: Data, A: Data, B: Data, terms: Terms, subtract: bool, track: bool

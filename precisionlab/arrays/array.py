@@ -10,12 +10,11 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from precisionlab.arithmetics.arithmetic import Arithmetic, ArithmeticLike, arithmetic
-from precisionlab.arithmetics.backends.reference import Values, apply
+from precisionlab.arithmetics.backends.reference import Parts, Values, apply
 from precisionlab.arithmetics.exact import Exact, Scaled, to_fraction
 from precisionlab.arithmetics.kernels import Kernels
 from precisionlab.arrays import elementwise, exports, reductions
 from precisionlab.arrays.comparisons import compare_stored, compare_with_values
-from precisionlab.arrays.elementwise import Parts
 from precisionlab.arrays.exits import note_exit
 from precisionlab.arrays.storage import Storage
 from precisionlab.arrays.values import exact_values
@@ -78,7 +77,7 @@ class Array(Storage):
         return self
 
     def _map(self, function: Callable[..., Parts], *others: Any) -> Array:
-        operands = map(self._operand, others)
+        operands = map(self._operand, others) if others else ()
         return self._result(function(self._arithmetic._kernels, self._read(), *operands))
 
     def __pow__(self, exponent: Any) -> Array:
@@ -120,16 +119,18 @@ class Array(Storage):
     def scalb(self, exponent: Any) -> Array:
         """Return self × base^exponent, which is exact unless it leaves the normal range."""
         exponents = np.asarray(exponent)
-        if exponents.dtype.kind not in "iuf" or np.any(exponents != np.trunc(exponents)):
+        kind = exponents.dtype.kind
+        if kind not in "iuf" or (kind == "f" and np.any(exponents != np.trunc(exponents))):
             raise TypeError(f"scalb takes whole numbers, not {exponent!r}")
-        return self._map(lambda k, z: tuple(k.scalb(part, exponents) for part in z))
+        return self._map(lambda k, z: tuple([k.scalb(part, exponents) for part in z]))
 
     def logb(self) -> Any:
         """Return the exponents e with base^e <= |x| < base^(e+1), as plain floats; -inf for 0.
 
         For a complex entry it is that of the larger part.
         """
-        return np.maximum.reduce([self._arithmetic._kernels.backend.logb(x) for x in self._parts])
+        real, *imaginary = map(self._arithmetic._kernels.backend.logb, self._parts)
+        return np.maximum(real, *imaginary) if imaginary else real[()]
 
     def nextafter(self, target: Any) -> Array:
         """Return the neighbours in the direction of `target`, which is not rounded."""
@@ -140,6 +141,11 @@ class Array(Storage):
 
     def _compare(self, relation: np.ufunc, other: Any) -> Any:
         kernels = self._arithmetic._kernels
+        if (
+            len(self._read()) == 1
+            and (value := self._arithmetic._scalars.member(other)) is not None
+        ):
+            return compare_stored(relation, self._read()[0], np.array(value, kernels.backend.dtype))
         stored = isinstance(other, Array)
         mine, theirs = self._read(), self._operand(other) if stored else exact_values(other)
         if len(mine) == 2 or len(theirs) == 2:
@@ -196,14 +202,14 @@ class Array(Storage):
         )
         left, right = a[0].shape, b[0].shape
         matrices = 0 < len(left) <= 2 and 0 < len(right) <= 2
-        if not matrices or left[-1] != right[0] or self.shape != left[:-1] + right[1:]:
+        if not matrices or left[-1] != right[0] or c[0].shape != left[:-1] + right[1:]:
             raise ValueError(f"cannot add a product of shapes {left} and {right} to {self.shape}")
         if not c[0].flags.writeable:
             raise ValueError("the array is read-only")
         if len(right) == 1:
-            c, b = tuple(x[..., None] for x in c), tuple(x[:, None] for x in b)
+            c, b = tuple([x[..., None] for x in c]), tuple([x[:, None] for x in b])
         if len(left) == 1:
-            c, a = tuple(x[None] for x in c), tuple(x[None] for x in a)
+            c, a = tuple([x[None] for x in c]), tuple([x[None] for x in a])
 
         if growth is None or not self.is_complex:
             largest = reductions.add_product(kernels, c, a, b, subtract, growth is not None)

@@ -13,6 +13,7 @@ from precisionlab.arithmetics.scalar_kernels import observed
 from precisionlab.arrays import elementwise
 from precisionlab.arrays.array import Array, round_values
 from precisionlab.arrays.scalars import real_scalar
+from precisionlab.arrays.storage import gathered
 from precisionlab.arrays.values import exact_values
 
 
@@ -41,7 +42,9 @@ def array(values: Any, arithmetic: ArithmeticLike = "fp64", *, dtype: Any = None
     array([0.10000000000000000000, 0.10000000000000000555,
            0.33333333333333333333], 'float:base=10:t=20')
     """
-    result = round_values(exact_values(values), arithmetic)
+    owner = make_arithmetic(arithmetic)
+    parts = gathered(owner, values)
+    result = Array(owner, parts) if parts else round_values(exact_values(values), owner)
     if _is_complex(dtype):
         return result._map(elementwise.as_complex)
     if dtype is not None and result.is_complex:

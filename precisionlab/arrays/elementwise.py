@@ -6,17 +6,13 @@ formula is rounded, so a complex result is accurate in norm, not correctly round
 
 from __future__ import annotations
 
-from typing import TypeAlias
-
 import numpy as np
 from numpy.typing import NDArray
 
-from precisionlab.arithmetics.backends.reference import Data
+from precisionlab.arithmetics.backends.reference import Data, Parts
 from precisionlab.arithmetics.exact import MAX_POWER_BITS, from_ratio
 from precisionlab.arithmetics.kernels import Kernels, broadcast
 from precisionlab.arithmetics.operations import Operation
-
-Parts: TypeAlias = tuple[Data, ...]
 
 _ANY_EXPONENT = -1e300, 1e300
 
@@ -30,7 +26,7 @@ def negative(k: Kernels, z: Parts) -> Parts:
 
 
 def conjugate(k: Kernels, z: Parts) -> Parts:
-    return (z[0].copy(), *negative(k, z[1:]))
+    return (z[0].copy(),) if len(z) == 1 else (z[0].copy(), k.backend.negative(z[1]))
 
 
 def add(k: Kernels, z: Parts, w: Parts) -> Parts:
@@ -48,6 +44,8 @@ def subtract(k: Kernels, z: Parts, w: Parts) -> Parts:
 
 
 def multiply(k: Kernels, z: Parts, w: Parts) -> Parts:
+    if len(z) == len(w) == 1:
+        return (k.multiply(z[0], w[0]),)
     if len(z) == 1 or len(w) == 1:
         return tuple([k.multiply(x, y) for x in z for y in w])
     (a, b), (c, d) = z, w

@@ -12,7 +12,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from precisionlab.arithmetics import digits
 from precisionlab.arithmetics.arithmetic import Arithmetic, arithmetic
-from precisionlab.arithmetics.backends.reference import Values, apply, as_exact
+from precisionlab.arithmetics.backends.reference import Parts, Values, apply, as_exact
 from precisionlab.arithmetics.exact import (
     Exact,
     Scaled,
@@ -24,7 +24,6 @@ from precisionlab.arithmetics.exact import (
 from precisionlab.arithmetics.formats.floating import FloatFormat
 from precisionlab.arithmetics.rounding import Rounding
 from precisionlab.arithmetics.stream import NO_DRAWS
-from precisionlab.arrays.elementwise import Parts
 
 _DTYPE_SPECS = {
     "complex64": "fp32",

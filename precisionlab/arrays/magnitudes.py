@@ -8,6 +8,7 @@ import numpy as np
 
 from precisionlab.arithmetics import operations
 from precisionlab.arithmetics.exact import Exact
+from precisionlab.arrays.scalars import real_scalar
 
 if TYPE_CHECKING:
     from precisionlab.arrays.array import Array
@@ -38,11 +39,15 @@ def argmax_abs(x: Array) -> int:
 
 def max_abs(x: Array) -> Array:
     """Return the largest magnitude of any real or imaginary part, or zero if there is none."""
-    backend = x.arithmetic._kernels.backend
-    entries = np.concatenate([x.arithmetic._kernels.zeros(1), *(part.ravel() for part in x._parts)])
-    return abs(x._like((entries[backend.argmax_magnitude(entries), ...],)))
+    owner, parts = x._arithmetic, x._read()
+    entries = parts[0].ravel() if len(parts) == 1 else np.concatenate(parts, axis=None)
+    backend = owner._kernels.backend
+    largest = entries.item(backend.argmax_magnitude(entries)) if entries.size else backend.zero
+    return real_scalar(owner, backend.scalar_absolute(largest))
 
 
 def exceeds(x: Array, y: Array) -> bool:
     """Whether |x| > |y|, for two scalars."""
+    if x._arithmetic is y._arithmetic and not (x.is_complex or y.is_complex or x.ndim or y.ndim):
+        return bool(abs(x) > abs(y))
     return squared_modulus(x) > squared_modulus(y)

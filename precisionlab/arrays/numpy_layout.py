@@ -60,7 +60,7 @@ def _joining(function: Callable[..., Any]) -> Callable[..., Array]:
         def part(item: Any, index: int) -> Any:
             if isinstance(item, list):
                 return [part(x, index) for x in item]
-            return (item.imag if index else item)._parts[0]
+            return (item.imag if index else item)._read()[0]
 
         tree = operands(pieces, True)
         joined = (function(part(tree, i), *args, **kwargs) for i in range(1 + any_complex))
@@ -101,7 +101,7 @@ def _on_nonzeros(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _on_shape(function: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda x, *args, **kwargs: function(x._parts[0], *args, **kwargs)
+    return lambda x, *args, **kwargs: function(x._read()[0], *args, **kwargs)
 
 
 def _each(adapt: Callable[[Any], Any], names: str) -> dict[Any, Callable[..., Any]]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from precisionlab.arithmetics.backends.reference import apply, as_exact
+from precisionlab.arithmetics.backends.reference import Parts, apply, as_exact
 from precisionlab.arithmetics.exact import Exact, Scaled, signum
 from precisionlab.arithmetics.operations import Operation
 from precisionlab.arithmetics.rounding import Rounding
@@ -39,7 +39,7 @@ def where(condition: Any, x: Any, y: Any) -> Array:
     return owner._result(tuple(np.where(mask, a, b) for a, b in zip(first, second, strict=True)))
 
 
-def _mapped(function: Callable[..., elementwise.Parts]) -> Callable[[Array], Array]:
+def _mapped(function: Callable[..., Parts]) -> Callable[[Array], Array]:
     return lambda x: x._map(function)
 
 

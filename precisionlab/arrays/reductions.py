@@ -6,11 +6,11 @@ import math
 
 import numpy as np
 
+from precisionlab.arithmetics.backends.reference import Parts
 from precisionlab.arithmetics.exact import Exact
 from precisionlab.arithmetics.kernels import Kernels
 from precisionlab.arithmetics.operations import Operation
 from precisionlab.arrays import elementwise
-from precisionlab.arrays.elementwise import Parts
 
 _TERMS_AT_ONCE = 1 << 16
 
@@ -21,11 +21,11 @@ def add_product(k: Kernels, C: Parts, A: Parts, B: Parts, subtract: bool, track:
         return k.add_product(C[0], A[0], B[0], subtract, track)
     if len(C) == 1:
         raise TypeError("a complex product cannot be added to a real array; use dtype=complex")
-    A, B = tuple(x.copy() for x in A), tuple(x.copy() for x in B)
+    A, B = tuple([x.copy() for x in A]), tuple([x.copy() for x in B])
     if len(A) == 1 or len(B) == 1:
         for part, (a, b) in zip(C, [(a, b) for a in A for b in B], strict=True):
             k.add_product(part, a, b, subtract)
-    elif k.spec.fma or k.spec.unit or k.spec.accumulate:
+    elif not k.plain_products:
         _add_interleaved(k, C, A, B, subtract)
     else:
         _add_complex_products(k, C, A, B, subtract)
@@ -34,6 +34,13 @@ def add_product(k: Kernels, C: Parts, A: Parts, B: Parts, subtract: bool, track:
 
 def _add_complex_products(k: Kernels, C: Parts, A: Parts, B: Parts, subtract: bool) -> None:
     """Form each complex product, then add it, as a loop over scalars would."""
+    if k.may_fuse():
+        if C[0].shape[1] == 1:  # the same sums, along rows, which is where the kernels vectorize
+            C, A, B = (C[0].T, C[1].T), (B[0].T, B[1].T), (A[0].T, A[1].T)
+        done = k.add_complex_product(C, A, B, subtract)
+        if done == len(C[0]):
+            return
+        C, A = (C[0][done:], C[1][done:]), (A[0][done:], A[1][done:])
     size = C[0].size
     chunk = max(1, _TERMS_AT_ONCE // max(size, 1))
     totals = [part.flatten() for part in C]
@@ -59,11 +66,11 @@ def matmul(k: Kernels, A: Parts, B: Parts) -> Parts:
     left, right = A[0].shape, B[0].shape
     if not left or not right or left[-1] != right[-2 if len(right) > 1 else 0]:
         raise ValueError(f"shapes {left} and {right} cannot be multiplied")
-    A = tuple(a[None] for a in A) if len(left) == 1 else A
-    B = tuple(b[:, None] for b in B) if len(right) == 1 else B
-    batch = np.broadcast_shapes(left[:-2], right[:-2]) if len(left) + len(right) > 3 else ()
+    A = tuple([a[None] for a in A]) if len(left) == 1 else A
+    B = tuple([b[:, None] for b in B]) if len(right) == 1 else B
+    batch = np.broadcast_shapes(left[:-2], right[:-2]) if max(len(left), len(right)) > 2 else ()
     shape = (*batch, A[0].shape[-2], B[0].shape[-1])
-    C = tuple(k.zeros(shape) for _ in range(max(len(A), len(B))))
+    C = (k.zeros(shape),) if len(A) == len(B) == 1 else (k.zeros(shape), k.zeros(shape))
     if batch:
         A, B = (tuple(np.broadcast_to(x, batch + x.shape[-2:]) for x in X) for X in (A, B))
         for i in np.ndindex(batch):
@@ -71,30 +78,32 @@ def matmul(k: Kernels, A: Parts, B: Parts) -> Parts:
             add_product(k, c, a, b, False, False)
     else:
         add_product(k, C, A, B, False, False)
-    return tuple(c.reshape(batch + left[-2:-1] + right[1:][-1:]) for c in C)
+    shape = batch + left[-2:-1] + right[1:][-1:]
+    return tuple([c.reshape(shape) for c in C])
 
 
 def leading_axis(z: Parts, axis: int | tuple[int, ...] | None) -> tuple[Parts, tuple[int, ...]]:
     """Gather the axes to reduce over into one, in front. Also return the keepdims shape."""
     shape = z[0].shape
-    axes = sorted(
-        np.lib.array_utils.normalize_axis_tuple(
-            range(len(shape)) if axis is None else axis, len(shape)
-        )
-    )
+    if axis is None:
+        return tuple([x.ravel() for x in z]), (1,) * len(shape)
+    if shape and type(axis) is int and axis == 0:
+        return z, (1, *shape[1:])
+    axes = sorted(np.lib.array_utils.normalize_axis_tuple(axis, len(shape)))
     kept = [n for i, n in enumerate(shape) if i not in axes]
     length = math.prod(shape[i] for i in axes)
-    moved = tuple(np.moveaxis(x, axes, range(len(axes))).reshape(length, *kept) for x in z)
+    order = axes + [i for i in range(len(shape)) if i not in axes]
+    moved = tuple([x.transpose(order).reshape(length, *kept) for x in z])
     return moved, tuple(1 if i in axes else n for i, n in enumerate(shape))
 
 
 def total(k: Kernels, z: Parts) -> Parts:
     """Sum along the first axis, starting from zero."""
     size = math.prod(z[0].shape[1:])
-    totals = tuple(k.zeros(size) for _ in z)
+    totals = [k.zeros(size) for _ in z]
     for result, x in zip(totals, z, strict=True):
         k.add_rows(result, x.reshape(len(x), size))
-    return tuple(result.reshape(z[0].shape[1:]) for result in totals)
+    return tuple([result.reshape(z[0].shape[1:]) for result in totals])
 
 
 def running(k: Kernels, operation: Operation, z: Parts) -> Parts:

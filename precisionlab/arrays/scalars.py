@@ -13,12 +13,11 @@ from typing import Any, Self
 import numpy as np
 
 from precisionlab.arithmetics.arithmetic import Arithmetic
-from precisionlab.arithmetics.backends.reference import Stored
+from precisionlab.arithmetics.backends.reference import Parts, Stored
 from precisionlab.arithmetics.scalar_kernels import observed
 from precisionlab.arrays import complex_scalars
 from precisionlab.arrays.array import Array, Method
 from precisionlab.arrays.complex_scalars import Number
-from precisionlab.arrays.elementwise import Parts
 from precisionlab.arrays.storage import Storage
 
 _new = object.__new__
@@ -40,16 +39,17 @@ def complex_scalar(owner: Arithmetic, real: Stored, imaginary: Stored) -> Array:
     return result
 
 
-def _number(owner: Arithmetic, x: Any) -> Number | None:
+def stored_number(owner: Arithmetic, x: Any) -> Number | None:
     """Return the stored parts of a scalar operand, or None if it must go the general way."""
+    kind = type(x)
+    if kind is RealScalar:
+        return (x._value,) if x._arithmetic is owner else None
     if not isinstance(x, Array):
         value = owner._scalars.constant(x)
         return None if value is None else (value,)
     if x._arithmetic is not owner or x.ndim:
         return None
-    if type(x) is RealScalar:
-        return (x._value,)
-    return x._value if type(x) is ComplexScalar else tuple([part.item() for part in x._parts])
+    return x._value if kind is ComplexScalar else tuple([part.item() for part in x._parts])
 
 
 def _operators(name: str, stem: str) -> tuple[Method, Method, Method]:
@@ -71,14 +71,14 @@ def _operators(name: str, stem: str) -> tuple[Method, Method, Method]:
             result._arithmetic = owner
             result._value = getattr(owner._scalars, name)(self._value, other._value)
             return result
-        if (w := _number(owner, other)) is None:
+        if (w := stored_number(owner, other)) is None:
             return general(self, other)
-        return combine(owner, _number(owner, self), w)
+        return combine(owner, stored_number(owner, self), w)
 
     def reflected(self: Array, other: Any) -> Any:
         owner = self._arithmetic
-        if not observed() and (z := _number(owner, other)) is not None:
-            return combine(owner, z, _number(owner, self))
+        if not observed() and (z := stored_number(owner, other)) is not None:
+            return combine(owner, z, stored_number(owner, self))
         # Python asks a subclass first, but the left operand's random stream is the one to use.
         return general(other, self) if isinstance(other, Array) else general_reflected(self, other)
 
@@ -213,6 +213,6 @@ class ComplexScalar(Scalar):
         return complex_scalar(owner, *[owner._scalars.scalb(x, exponent) for x in self._value])
 
 
-Storage._array = Array
+Storage._array, Storage._real_type = Array, RealScalar
 Storage._real_scalar = staticmethod(real_scalar)
 Storage._complex_scalar = staticmethod(complex_scalar)

@@ -27,14 +27,21 @@ def leading_exponents(x: Array, axes: Any) -> NDArray[np.int64]:
 
 def leading_exponent(x: Array) -> int:
     """Return `leading_exponents` of the whole array."""
-    return int(leading_exponents(max_abs(x), ()))
+    e = max_abs(x).logb()
+    return int(e) if math.isfinite(e) and x.arithmetic._format.scales_exactly else 0
 
 
 def exponent_for_squares(*scalars: Array) -> int:
-    """Return 0 if a few squares of the scalars sum safely, or else the exponent to scale down by."""
-    owner = scalars[0].arithmetic
-    if owner.emin is None or owner.emax is None or not owner._format.scales_exactly:
+    """Return 0 if a few squares of the scalars sum safely, or else an exponent to scale down by."""
+    format = scalars[0]._arithmetic._format
+    if (limits := format.exponent_range) is None or not format.scales_exactly:
         return 0
-    e = max([x.logb() for x in scalars])
-    safe = owner.emin + (owner.t or 0) <= 2 * e <= owner.emax - 4
+    e = float(max([x.logb() for x in scalars]))
+    safe = limits[0] + (format.t or 0) <= 2 * e <= limits[1] - 4
     return 0 if safe or not math.isfinite(e) else int(e)
+
+
+def has_room_for_squares(x: Array) -> bool:
+    """Whether a few squares surely sum in range, once `leading_exponent` is scaled away."""
+    format = x._arithmetic._format
+    return format.scales_exactly and (format.exponent_range or (0, math.inf))[1] >= 5

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import repeat
 from typing import Any, ClassVar, NoReturn, Self
 
 import numpy as np
 
 from precisionlab.arithmetics.arithmetic import Arithmetic
-from precisionlab.arithmetics.backends.reference import Data, Values
+from precisionlab.arithmetics.backends.reference import Data, Parts, Values
 from precisionlab.arithmetics.scalar_kernels import observed
-from precisionlab.arrays.elementwise import Parts, as_complex
+from precisionlab.arrays.elementwise import as_complex
 from precisionlab.arrays.values import exact_values
 
 
@@ -22,6 +23,7 @@ class Storage:
 
     # The constructors of the subclasses, which `scalars` fills in.
     _array: ClassVar[Any]
+    _real_type: ClassVar[Any]
     _real_scalar: ClassVar[Any]
     _complex_scalar: ClassVar[Any]
 
@@ -83,13 +85,15 @@ class Storage:
 
     def _operand(self, other: Any) -> Parts:
         """Return another operand in our storage. Plain numbers are rounded in."""
+        if isinstance(other, Storage) and other._arithmetic is self._arithmetic:
+            return other._read()
         kernels = self._arithmetic._kernels
         if not isinstance(other, Storage):
             if not observed() and (value := self._arithmetic._scalars.constant(other)) is not None:
                 return (np.array(value, kernels.backend.dtype),)
-            return tuple(map(kernels.convert, exact_values(other)))
-        if other._arithmetic is self._arithmetic:
-            return other._read()
+            return gathered(self._arithmetic, other) or tuple(
+                map(kernels.convert, exact_values(other))
+            )
         if other._arithmetic != self._arithmetic:
             raise TypeError(
                 f"cannot mix {self._arithmetic} and {other._arithmetic} in one expression; "
@@ -114,6 +118,10 @@ class Storage:
         return result
 
     def __setitem__(self, index: Any, value: Any) -> None:
+        ours = type(value) is self._real_type and value._arithmetic is self._arithmetic
+        if ours and len(self._parts) == 1:
+            self._parts[0][index] = value._value
+            return
         parts = self._operand(value)
         if len(self._parts) == 2:
             real, imaginary = as_complex(self._arithmetic._kernels, parts)
@@ -179,6 +187,9 @@ class Storage:
 
     def tolist(self) -> Any:
         """Return nested lists of scalars, which stay in the arithmetic."""
+        if self.ndim == 1:
+            make = self._complex_scalar if self.is_complex else self._real_scalar
+            return list(map(make, repeat(self._arithmetic), *[x.tolist() for x in self._parts]))
         return [item.tolist() for item in self] if self.ndim else self.copy()
 
     def item(self) -> Self:
@@ -187,3 +198,16 @@ class Storage:
 
     def fill(self, value: Any) -> None:
         self[...] = value
+
+
+def gathered(owner: Arithmetic, items: Any) -> Parts | None:
+    """Convert a list of the owner's real scalars, which needs no rounding; None for all else."""
+    if type(items) not in (list, tuple) or not items or observed():
+        return None
+    kind, kernels = Storage._real_type, owner._kernels
+    values = [x._value for x in items if type(x) is kind and x._arithmetic is owner]
+    if len(values) < len(items):
+        return None
+    if kernels.stream:
+        kernels.stream.next_key()  # as every conversion does
+    return (np.fromiter(values, kernels.backend.dtype, len(values)),)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -11,7 +10,8 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from precisionlab.arithmetics.backends.reference import Backend, Data, Values, larger
+from precisionlab.arithmetics.backends.entry_points import EntryPoints, compiled
+from precisionlab.arithmetics.backends.reference import Backend, Data, Parts, Values, larger
 from precisionlab.arithmetics.backends.splitting import nearest_operation
 from precisionlab.arithmetics.exact import Exact, Scaled, from_float, signum
 from precisionlab.arithmetics.flags import HARD, signal
@@ -23,18 +23,8 @@ from precisionlab.arithmetics.rule import Rule
 from precisionlab.arithmetics.stream import Draws
 
 
-def _compiled(module: str) -> Any:
-    """Import a kernel module only now, because loading Numba takes a while."""
-    return importlib.import_module(f"precisionlab.arithmetics.compiled.{module}")
-
-
-def _entry_point(kernel: Any, *examples: Any) -> Callable[..., Any]:
-    """Compile for arguments like these, and bypass Numba's dispatch, which costs microseconds.
-
-    The entry point does not check the types or layouts of what it is given.
-    """
-    entry: Callable[..., Any] = kernel.compile(tuple(map(kernel.typeof_pyval, examples)))
-    return entry
+def _has_contiguous_rows(X: Data) -> bool:
+    return X.strides[1] == X.itemsize or X.shape[1] == 1
 
 
 class MachineBackend(Backend):
@@ -47,7 +37,6 @@ class MachineBackend(Backend):
     def __init__(self, rule: Rule):
         assert isinstance(rule.format, FloatFormat)
         self.format = rule.format
-        self._kernels: dict[tuple[str, int, int], Callable[..., Any]] = {}
         self._scalar_operations: dict[Operation, Callable[..., float]] = {}
         super().__init__(rule)
 
@@ -68,12 +57,9 @@ class MachineBackend(Backend):
     def _ceiling(self) -> float:
         return float(self.encode(self.format.largest))
 
-    def _kernel(self, kind: str, variant: int, mode: int) -> Callable[..., Any]:
-        if (kernel := self._kernels.get((kind, variant, mode))) is None:
-            make = getattr(_compiled("loops"), f"{kind}_kernel")
-            kernel = make(_compiled(self.family).operate, int(variant), mode)
-            self._kernels[kind, variant, mode] = kernel
-        return kernel
+    @cached_property
+    def _loops(self) -> EntryPoints:
+        return EntryPoints(self.family, self.limits)
 
     def _special_magnitudes(self) -> dict[str, float]:
         return {
@@ -92,18 +78,19 @@ class MachineBackend(Backend):
     def operate(self, operation: Operation, operands: Sequence[Data], draws: Draws) -> Data:
         if operation not in self.operations:
             return super().operate(operation, operands, draws)
-        if not operands[0].ndim and operation is not Operation.FMA:
+        first, last = operands[0], operands[-1]
+        if not first.ndim and len(operands) < 3:
             chance = float(draws.chances(1)[0]) if draws.bits else 1.0
-            function = self._compiled_scalar(operation)
-            return np.array(function(float(operands[0]), float(operands[-1]), chance))
-        flat = [x.ravel() for x in operands]
-        out = np.empty(flat[0].size)
-        kernel = self._kernel("elementwise", operation, self.mode)
-        flags = kernel(self.limits, tuple(draws), out, *(flat * 3)[:3])
-        signal(flags)
+            return np.array(self._compiled_scalar(operation)(float(first), float(last), chance))
+        a, out = first.ravel(), np.empty(first.shape)
+        b = operands[1].ravel() if len(operands) > 1 else a
+        c, flat = last.ravel() if len(operands) > 2 else a, out.ravel()
+        flags = self._loops["elementwise", operation, self.mode](self.limits, draws, flat, a, b, c)
+        if flags:
+            signal(flags)
         if flags & HARD or not self.format.has_nan:
-            self._redo_nans(operation, flat, draws, out)
-        return out.reshape(operands[0].shape)
+            self._redo_nans(operation, [a, b, c][: len(operands)], draws, flat)
+        return out
 
     def scalar_operation(self, operation: Operation) -> Callable[..., Any]:
         if operation not in self.operations:
@@ -114,7 +101,7 @@ class MachineBackend(Backend):
         if operation in self._scalar_operations:
             return self._scalar_operations[operation]
         limits, reference = self.limits, super().scalar_operation(operation)
-        kernel = _entry_point(self._kernel("scalar", operation, self.mode), limits, *[1.0] * 4)
+        kernel = self._loops["scalar", operation, self.mode]
 
         def evaluate(x: float, y: float, chance: float = 1.0) -> Any:
             value, flags = kernel(limits, chance, x, y, x)
@@ -138,25 +125,46 @@ class MachineBackend(Backend):
     ) -> Exact:
         if terms is Terms.EXACT_PRODUCTS and Operation.FMA not in self.operations:
             return super().accumulate(C, A, B, terms, subtract, draws, track)
-        if C.strides[1] != C.itemsize and C.shape[1] > 1:
+        if not _has_contiguous_rows(C):
+            if _has_contiguous_rows(C.T) and terms is not Terms.ENTRIES and not draws.bits:
+                return self.accumulate(C.T, B.T, A.T, terms, subtract, draws, track)
             packed = C.copy()
             largest = self.accumulate(packed, A, B, terms, subtract, draws, track)
             C[...] = packed
             return largest
-        largest = 0.0
+        B, largest = B if _has_contiguous_rows(B) else B.copy(), 0.0
         sign, saved = -1.0 if subtract else 1.0, np.empty(C.shape[1])
         for mode in self.accumulation_modes:
-            kernel = self._kernel("accumulation", terms, mode)
-            done, flags, stored = kernel(
-                self.limits, tuple(draws), C, A, B, sign, self._ceiling, saved
-            )
-            signal(flags)
+            kernel = self._loops["accumulation", terms, mode]
+            done, flags, stored = kernel(self.limits, draws, C, A, B, sign, self._ceiling, saved)
+            if flags:
+                signal(flags)
             if track:
                 largest = larger(self.decode(stored), largest) if largest else self.decode(stored)
             if done == len(C):
                 return largest
             C, A, draws = C[done:], A[done:], draws.offset(2 * done * B.size)
         return larger(largest, super().accumulate(C, A, B, terms, subtract, draws, track))
+
+    def _fused(self, kind: str, variant: int, *arguments: Any) -> int:
+        if not self.format.has_nan:  # an invalid operation must raise, and no kernel does
+            return 0
+        done, flags = self._loops[kind, variant, self.mode](self.limits, *arguments)
+        if flags:
+            signal(flags)
+        return int(done)
+
+    def accumulate_complex(self, C: Parts, A: Parts, B: Parts, subtract: bool) -> int:
+        B = np.ascontiguousarray(B[0]), np.ascontiguousarray(B[1])
+        sign, work = -1.0 if subtract else 1.0, np.empty((2, C[0].shape[1]))
+        return self._fused("complex_product", 0, C, A, B, sign, work)
+
+    def rotate(self, X: Parts, Y: Parts, table: Data) -> int:
+        work = np.empty((4, X[0].shape[1]))
+        return self._fused("rotation", len(X), table, X[0], Y[0], X[-1], Y[-1], work)
+
+    def reflect(self, B: Data, v: Data, beta: float) -> bool:
+        return self._fused("reflection", 0, B, v, beta, np.empty((len(B) + 1, B.shape[1]))) > 0
 
     def signum(self, data: Data) -> NDArray[np.float64]:
         return data
@@ -196,11 +204,11 @@ class BinaryBackend(MachineBackend):
 
     @cached_property
     def accumulation_modes(self) -> tuple[int, ...]:
-        return self.mode | _compiled("primitives").UNCHECKED, self.mode
+        return self.mode | compiled("primitives").UNCHECKED, self.mode
 
     @cached_property
     def mode(self) -> int:
-        binary, format = _compiled("binary"), self.format
+        binary, format = compiled("binary"), self.format
         mode = self.rule.rounding + self.is_wide * binary.WIDE
         usual = format.subnormals and format.signed_zero
         if self.rule.rounding is Rounding.NEAREST and 2 <= format.t <= 51 and usual:
@@ -209,7 +217,7 @@ class BinaryBackend(MachineBackend):
 
     @cached_property
     def limits(self) -> Any:
-        binary, format = _compiled("binary"), self.format
+        binary, format = compiled("binary"), self.format
         emin = max(format.emin, -binary.WINDOW_EXPONENT - 2)  # smaller results are hard anyway
         emin -= (emin - format.emin) % 2
         specials = self._special_magnitudes()
@@ -249,12 +257,15 @@ class BinaryBackend(MachineBackend):
                 return scaled
         return None
 
+    def negative(self, data: Data) -> Data:
+        return -data if data.ndim and self.format.signed_zero else super().negative(data)
+
     def logb(self, data: Data) -> NDArray[np.float64]:
         irregular = np.where(data == 0, -math.inf, np.abs(data))
         return np.where(np.isfinite(irregular), np.frexp(data)[1] - 1.0, irregular)
 
     def scaled_values(self, data: Data, exponents: NDArray[np.int64]) -> Values:
-        if np.all(np.abs(np.frexp(data)[1] + exponents) < 1000):
+        if abs(np.frexp(data)[1] + exponents).max(initial=0) < 1000:
             return np.asarray(np.ldexp(data, exponents.astype(np.int32)))
         return super().scaled_values(data, exponents)
 
@@ -271,7 +282,7 @@ class NativeBackend(BinaryBackend):
 
     @cached_property
     def mode(self) -> int:
-        return int(_compiled("native").SINGLE) if self.format.t == 24 else 0
+        return int(compiled("native").SINGLE) if self.format.t == 24 else 0
 
     @cached_property
     def limits(self) -> Any:
@@ -339,7 +350,7 @@ class RadixBackend(MachineBackend):
     @cached_property
     def limits(self) -> Any:
         format, guard = self.format, self.rule.guard_digits
-        return _compiled("radix").Limits(
+        return compiled("radix").Limits(
             powers=np.array([format.base**k for k in range(2 * format.t + 4)], dtype=np.int64),
             t=format.t,
             width=self.width,

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
 import gmpy2
 import numpy as np
+from numpy.typing import NDArray
 
-from precisionlab.arithmetics.backends.reference import Backend, Data, apply
-from precisionlab.arithmetics.exact import Exact, Scaled
+from precisionlab.arithmetics.backends import mpfr_loops
+from precisionlab.arithmetics.backends.reference import Backend, Data, Parts, Values, apply, build
+from precisionlab.arithmetics.exact import Exact, Scaled, from_float
 from precisionlab.arithmetics.flags import OVERFLOW, signal
 from precisionlab.arithmetics.formats.floating import FloatFormat
 from precisionlab.arithmetics.formats.rational import Rationals
 from precisionlab.arithmetics.inputs import from_mpf, from_mpfr
-from precisionlab.arithmetics.operations import Operation
+from precisionlab.arithmetics.operations import Operation, Terms
 from precisionlab.arithmetics.rounding import Rounding
 from precisionlab.arithmetics.rule import Rule
 from precisionlab.arithmetics.stream import Draws
@@ -30,10 +33,10 @@ _MPFR_MODES = {
 _MPMATH_MODES = dict(zip(_MPFR_MODES, "ncfdu", strict=True))
 _MPFR_NAMES = {Operation.SUBTRACT: "sub", Operation.MULTIPLY: "mul", Operation.DIVIDE: "div"}
 _OPERATORS: dict[Operation, Callable[..., Any]] = {
-    Operation.ADD: np.add,
-    Operation.SUBTRACT: np.subtract,
-    Operation.MULTIPLY: np.multiply,
-    Operation.DIVIDE: np.divide,
+    Operation.ADD: operator.add,
+    Operation.SUBTRACT: operator.sub,
+    Operation.MULTIPLY: operator.mul,
+    Operation.DIVIDE: operator.truediv,
 }
 
 
@@ -67,7 +70,9 @@ class MpfrBackend(Backend):
     def __init__(self, rule: Rule):
         format = rule.format
         assert isinstance(format, FloatFormat)
+        self.format = format
         self._wide = gmpy2.context(precision=format.t)
+        self._unbounded = gmpy2.context(precision=format.t, round=_MPFR_MODES[rule.rounding])
         # MPFR's significands lie in [1/2, 1), and its emin is that of the least subnormal.
         self._context = gmpy2.context(
             precision=format.t,
@@ -98,16 +103,79 @@ class MpfrBackend(Backend):
     def decode(self, stored: Any) -> Exact:
         return from_mpfr(stored)
 
+    def _run(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Call a function whose operators are to round in this format."""
+        with self._context.copy() as context:
+            result = function(*arguments)
+            if context.overflow:
+                signal(OVERFLOW)
+        return result
+
+    def convert(self, values: Values, draws: Draws) -> Data:
+        def rounded(x: Exact) -> Any:
+            if isinstance(x, float):
+                result = self._in_range(gmpy2.mpfr(x, 0, self._unbounded), 0)
+            elif x.base == 2 and x.denominator == 1:
+                result = self._in_range(gmpy2.mpfr(x.numerator, 0, self._unbounded), x.exponent)
+            else:
+                result = None
+            if result is None:
+                value = from_float(x) if isinstance(x, float) else x
+                return self._evaluate_one(Operation.CONVERT, (value,), 1.0)
+            return result
+
+        return apply(rounded, values)
+
+    def _in_range(self, x: Any, exponent: int) -> Any:
+        """Return x·2^exponent if it is zero or lies above the least binade, or else None."""
+        if not x:
+            return x
+        if not self.format.emin < self.scalar_logb(x) + exponent <= self.format.emax:
+            return None
+        scale = self._wide.mul_2exp if exponent >= 0 else self._wide.div_2exp
+        return scale(x, abs(exponent))
+
+    def scale(self, data: Data, exponents: NDArray[np.int64], draws: Draws) -> Data:
+        if not exponents.any():
+            return data.copy()
+        shifts = exponents.ravel().tolist() * (1 if exponents.ndim else data.size)
+        scaled = list(map(self.scalar_scaled, data.ravel().tolist(), shifts))
+        if any(x is None for x in scaled):
+            return super().scale(data, exponents, draws)
+        return build(scaled, data.shape)
+
     def operate(self, operation: Operation, operands: Sequence[Data], draws: Draws) -> Data:
         if operation > Operation.HYPOT:
             return super().operate(operation, operands, draws)
-        with self._context.copy() as context, np.errstate(all="ignore"):
-            if operation in _OPERATORS:
-                result = _OPERATORS[operation](*operands, out=np.empty(operands[0].shape, object))
-            else:
-                result = apply(getattr(context, operation.name.lower()), *operands)
-            signal(OVERFLOW if context.overflow else 0)
-        return np.asarray(result)
+        function = _OPERATORS.get(operation) or getattr(gmpy2, operation.name.lower())
+        result: Data = self._run(apply, function, *operands)
+        return result
+
+    def accumulate(
+        self, C: Data, A: Data, B: Data, terms: Terms, subtract: bool, draws: Draws, track: bool
+    ) -> Exact:
+        if track or terms is Terms.EXACT_PRODUCTS:
+            return super().accumulate(C, A, B, terms, subtract, draws, track)
+        if terms is Terms.ENTRIES:
+            self._run(mpfr_loops.add_rows, C[0], B, subtract)
+        else:
+            self._run(mpfr_loops.add_product, C, A, B, subtract)
+        return 0.0
+
+    def accumulate_complex(self, C: Parts, A: Parts, B: Parts, subtract: bool) -> int:
+        self._run(mpfr_loops.add_complex_product, C, A, B, subtract)
+        return len(C[0])
+
+    def rotate(self, X: Parts, Y: Parts, table: Data) -> int:
+        self._run(mpfr_loops.rotate, X, Y, table)
+        return len(table)
+
+    def reflect(self, B: Data, v: Data, beta: Any) -> bool:
+        self._run(mpfr_loops.reflect, B, v, beta, self.zero)
+        return True
+
+    def signum(self, data: Data) -> NDArray[np.float64]:
+        return apply(lambda x: gmpy2.sign(x) if gmpy2.is_regular(x) else x, data, dtype=float)
 
     def scalar_operation(self, operation: Operation) -> Callable[..., Any]:
         # Threads share this copy and its flags, so the size of a result tells of overflow.
@@ -122,14 +190,7 @@ class MpfrBackend(Backend):
         return super().scalar_logb(stored)
 
     def scalar_scaled(self, x: Any, exponent: int) -> Any:
-        if not (x and exponent):
-            return x
-        format = self.rule.format
-        assert isinstance(format, FloatFormat)
-        if not format.emin <= self.scalar_logb(x) + exponent <= format.emax:
-            return None
-        scale = self._wide.mul_2exp if exponent > 0 else self._wide.div_2exp
-        return scale(x, abs(exponent))
+        return self._in_range(x, exponent) if exponent else x
 
     def scalar_negative(self, x: Any) -> Any:
         return self._wide.minus(x)
@@ -217,4 +278,4 @@ class RationalBackend(Backend):
     def operate(self, operation: Operation, operands: Sequence[Data], draws: Draws) -> Data:
         if operation not in _OPERATORS or (operation is Operation.DIVIDE and not operands[1].all()):
             return super().operate(operation, operands, draws)
-        return np.asarray(_OPERATORS[operation](*operands, out=np.empty(operands[0].shape, object)))
+        return apply(_OPERATORS[operation], *operands)

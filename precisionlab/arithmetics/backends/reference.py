@@ -22,6 +22,7 @@ from precisionlab.arithmetics.stream import Draws
 
 # Numbers as a back end stores them. NumPy's comparisons must order them as the values are ordered.
 Data: TypeAlias = NDArray[Any]
+Parts: TypeAlias = tuple[Data, ...]  # (real,) or (real, imaginary)
 Stored: TypeAlias = Any  # one entry of such data, as a Python object
 # Numbers of no particular format: binary64, or objects that are `Exact`.
 Values: TypeAlias = NDArray[Any]
@@ -34,7 +35,7 @@ def build(items: Iterable[Any], shape: tuple[int, ...], dtype: Any = object) -> 
 
 def apply(function: Callable[..., Any], *arrays: Data, dtype: Any = object) -> NDArray[Any]:
     """Map a scalar function over arrays of one shape."""
-    return build(map(function, *(x.ravel().tolist() for x in arrays)), arrays[0].shape, dtype)
+    return build(map(function, *[x.ravel().tolist() for x in arrays]), arrays[0].shape, dtype)
 
 
 def as_exact(values: Values) -> Values:
@@ -142,6 +143,21 @@ class Backend:
                 largest = larger(largest, self.largest_magnitude(C))
         return largest
 
+    # A back end may do these three in one pass, in a mode that draws nothing. What it leaves
+    # undone, `arrays` composes from the operations above, and that defines the result.
+
+    def accumulate_complex(self, C: Parts, A: Parts, B: Parts, subtract: bool) -> int:
+        """C ± A·B with each complex product formed first. Return the number of rows done."""
+        return 0
+
+    def rotate(self, X: Parts, Y: Parts, table: Data) -> int:
+        """Rotate X[i] and Y[k] for each row (i, k, c, parts of s). Return the number done."""
+        return 0
+
+    def reflect(self, B: Data, v: Data, beta: Stored) -> bool:
+        """B -= v·(beta·(vᵀB)). Return whether it was done."""
+        return False
+
     def negative(self, data: Data) -> Data:
         negated = np.negative(data, out=np.empty_like(data))
         if not self.rule.format.signed_zero:
@@ -172,6 +188,10 @@ class Backend:
     def logb(self, data: Data) -> NDArray[np.float64]:
         return apply(self.scalar_logb, data, dtype=float)
 
+    def scale(self, data: Data, exponents: NDArray[np.int64], draws: Draws) -> Data:
+        """Round data × base^exponents, where the exponents have the data's shape or none."""
+        return self.convert(self.scaled_values(data, exponents), draws)
+
     def scaled_values(self, data: Data, exponents: NDArray[np.int64]) -> Values:
         """Return the exact values of data × base^exponents."""
 
@@ -181,7 +201,7 @@ class Backend:
                 x.in_base(self.rule.format.base).shifted(exponent) if isinstance(x, Scaled) else x
             )
 
-        return apply(scale, data, exponents)
+        return apply(scale, data, np.broadcast_to(exponents, data.shape))
 
     def scalar_operation(self, operation: Operation) -> Callable[..., Stored]:
         """Return f(x, y, chance=1) for stored numbers. A square root takes its operand twice."""

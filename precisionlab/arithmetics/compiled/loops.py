@@ -42,7 +42,7 @@ def _source_digest() -> str:
     return hashlib.sha256(sources).hexdigest()[:8]
 
 
-def _compile(loop: Callable[..., Any], operate: Operate, *constants: int) -> Callable[..., Any]:
+def compile_loop(loop: Callable[..., Any], operate: Operate, *constants: int) -> Callable[..., Any]:
     # Numba names cache files and symbols after the function, and does not see edits to what it
     # calls. A name for each variant and source text keeps stale or foreign code from loading.
     family = operate.__module__.rpartition(".")[2]
@@ -70,7 +70,7 @@ def scalar_kernel(operate: Operate, operation: int, mode: int) -> Callable[..., 
     def scalar(limits: Any, chance: float, a: float, b: float, c: float) -> tuple[float, int]:
         return operate(operation, mode, a, b, c, chance, limits)
 
-    return _compile(scalar, operate, operation, mode)
+    return compile_loop(scalar, operate, operation, mode)
 
 
 @cache
@@ -84,7 +84,7 @@ def elementwise_kernel(operate: Operate, operation: int, mode: int) -> Callable[
             flags |= raised
         return flags
 
-    return _compile(elementwise, operate, operation, mode)
+    return compile_loop(elementwise, operate, operation, mode)
 
 
 @cache
@@ -104,13 +104,15 @@ def accumulation_kernel(operate: Operate, terms: int, mode: int) -> Callable[...
         key, bits, start, _ = draws
         rows, columns, depth = C.shape[0], C.shape[1], B.shape[0]
         flags, largest, largest_b = 0, 0, 0
-        for entry in B.flat:
-            largest_b = max(largest_b, bits_of(abs(entry)))
+        for k in range(depth):
+            b = assume_contiguous(B[k])
+            for j in range(columns):
+                largest_b = max(largest_b, bits_of(abs(b[j])))
         for i in range(rows):
             row = assume_contiguous(C[i])
             row_flags, row_largest, largest_a = 0, largest, 0.0
             for k in range(depth):
-                a, b = A[i, k], B[k]
+                a, b = A[i, k], assume_contiguous(B[k])
                 largest_a = max(largest_a, abs(a))
                 for j in range(columns):
                     counter = start + 2 * ((i * columns + j) * depth + k)
@@ -138,4 +140,4 @@ def accumulation_kernel(operate: Operate, terms: int, mode: int) -> Callable[...
             flags, largest = flags | row_flags, row_largest
         return rows, flags, from_bits(largest)
 
-    return _compile(accumulate, operate, terms, mode)
+    return compile_loop(accumulate, operate, terms, mode)

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from precisionlab.arrays import Array, like, zeros_like
-from precisionlab.arrays.scaling import leading_exponent
+from precisionlab.arrays import Array, like, sqrt, zeros_like
+from precisionlab.arrays.reflections import reflect_columns, reflect_rows
+from precisionlab.arrays.scaling import has_room_for_squares, leading_exponent
 from precisionlab.linalg.orthogonal.rotations import unit_phase
 from precisionlab.linalg.products.norms import norm
 
@@ -22,17 +23,20 @@ class Reflector:
     def _left(self, A: Array) -> None:
         """Overwrite a vector or matrix with P·A."""
         if self.beta:
-            B = A if A.ndim == 2 else A[:, None]
-            B.subtract_product(self.v[:, None], (self.beta * (self.v.conj() @ B))[None])
+            reflect_rows(A if A.ndim == 2 else A[:, None], self.v, self.beta)
 
     def _right(self, A: Array) -> None:
         """Overwrite a matrix with A·P."""
         if self.beta:
-            A.subtract_product((self.beta * (A @ self.v))[:, None], self.v.conj()[None])
+            reflect_columns(A, self.v, self.beta)
 
 
 def reflector(x: Array) -> Reflector:
     """Return the reflector with v[0] = 1 whose sign avoids cancellation, or I if x[1:] is zero."""
+    if len(x) <= 3 and not x.is_complex and has_room_for_squares(x):
+        head, *tail = x.tolist()
+        if any(tail):
+            return _short_reflector(head, tail, leading_exponent(x))
     if not (x[1:] != 0).any():
         v = zeros_like(x)
         v[0] = 1
@@ -44,6 +48,22 @@ def reflector(x: Array) -> Reflector:
     v = x / gap * phase.conj()
     v[0] = 1
     return Reflector(v, gap / length, (-phase * length).scalb(shift))
+
+
+def _short_reflector(head: Array, tail: list[Array], shift: int) -> Reflector:
+    """The same formulas on real scalars, for the many small reflectors that chase a bulge."""
+    if shift:
+        head, tail = head.scalb(-shift), [entry.scalb(-shift) for entry in tail]
+    squares = head * head
+    for entry in tail:
+        squares += entry * entry
+    length = sqrt(squares)
+    gap = length + abs(head)
+    if head < 0:
+        v, alpha = [-(entry / gap) for entry in tail], length
+    else:
+        v, alpha = [entry / gap for entry in tail], -length
+    return Reflector(like(head, [like(head, 1), *v]), gap / length, alpha.scalb(shift))
 
 
 def accumulate(reflectors: Sequence[Reflector], identity: Array) -> Array:
