@@ -33,6 +33,7 @@ from precisionlab.arithmetics.stream import NO_DRAWS, Draws, Stream
 from precisionlab.arithmetics.tensor_cores import UNITS, TensorCore
 
 _BEYOND_ANY_EXPONENT = 2**40
+_CONVERT = Operation.CONVERT  # looking a member up is slow
 
 
 def _backend(spec: Spec) -> Backend:
@@ -71,7 +72,7 @@ def apart_from(C: Data, X: Data) -> Data:
 def _operate(
     backend: Backend, operation: Operation, operands: Sequence[Data], draws: Draws
 ) -> Data:
-    if operation is Operation.CONVERT:
+    if operation is _CONVERT:
         result = backend.convert(operands[0], draws)
     else:
         result = backend.operate(operation, operands, draws)
@@ -175,10 +176,9 @@ class Kernels:
         return self.backend.accumulate_complex(C, A, B, subtract) if self.may_fuse() else 0
 
     def rotate(self, X: Parts, Y: Parts, table: Data) -> int:
-        """Do leading rotations of `Backend.rotate` in one pass, and return how many."""
-        if not (self.may_fuse() and X[0].flags.writeable and Y[0].flags.writeable):
-            return 0
-        return self.backend.rotate(X, Y, table)
+        """Do leading rotations of `Backend.rotate`, and return how many. Ask `may_fuse` first."""
+        writeable = X[0].flags.writeable and (Y is X or Y[0].flags.writeable)
+        return self.backend.rotate(X, Y, table) if writeable else 0
 
     def reflect(self, B: Data, v: Data, beta: Stored) -> bool:
         """Do `Backend.reflect` in one pass if possible, and return whether it was."""

@@ -89,7 +89,7 @@ class ScalarKernels:
 
     def constant(self, number: Any) -> Stored | None:
         """`member`, as a conversion: one that succeeds takes its turn in the random stream."""
-        stored = self.member(number)
+        stored = _member(self._backend, number) if type(number) is int else self.member(number)
         if self._stream and stored is not None:
             self._stream.next_key()
         return stored

@@ -132,6 +132,10 @@ class Array(Storage):
         real, *imaginary = map(self._arithmetic._kernels.backend.logb, self._parts)
         return np.maximum(real, *imaginary) if imaginary else real[()]
 
+    def _exponent(self) -> float:
+        """`logb` of a scalar, as a Python number."""
+        return float(self.logb())
+
     def nextafter(self, target: Any) -> Array:
         """Return the neighbours in the direction of `target`, which is not rounded."""
         targets = exact_values(target)
@@ -379,4 +383,5 @@ def _restore(owner: Arithmetic, parts: list[Values]) -> Array:
 
 def round_values(values: tuple[Values, ...], target: ArithmeticLike) -> Array:
     owner = arithmetic(target)
-    return Array(owner, tuple(map(owner._kernels.convert, values)))
+    result = Array(owner, tuple(map(owner._kernels.convert, values)))
+    return result if result.ndim else result[()]

@@ -12,6 +12,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from precisionlab.arithmetics.backends.reference import Stored
 from precisionlab.arrays.array import Array
 from precisionlab.arrays.scalars import stored_number
 
@@ -27,9 +28,9 @@ def rotate(x: Array, y: Array, c: Array, s: Array) -> None:
 
     c is real. c and s are scalars, or broadcast against x.
     """
-    if not (_can_fuse(x, y, c, s) and 1 <= x.ndim <= 2 and c.shape == s.shape):
+    if not (_can_fuse(x, y, c, s) and c.shape == s.shape):
         _compose(x, y, c, s)
-    elif x.is_complex and not s.is_complex:
+    elif x.ndim and x.is_complex and not s.is_complex:
         rotate(x.real, y.real, c, s)
         rotate(x.imag, y.imag, c, s)
     elif x.ndim == 2 and c.shape in ((), (len(x), 1)):
@@ -46,7 +47,9 @@ def _can_fuse(x: Array, y: Array, c: Array, s: Array) -> bool:
     owner = x._arithmetic
     return (
         owner._kernels.may_fuse()
-        and all(isinstance(z, Array) and z._arithmetic is owner for z in (y, c, s))
+        and isinstance(c, Array)
+        and isinstance(s, Array)
+        and y._arithmetic is c._arithmetic is s._arithmetic is owner
         and x.shape == y.shape
         and x.is_complex == y.is_complex >= s.is_complex
         and not c.is_complex
@@ -67,12 +70,15 @@ def _rotate_row_by_row(X: Array, Y: Array, c: Array, s: Array) -> None:
 
 def rotate_rows(A: Array, rotations: Sequence[Rotation]) -> None:
     """For each (i, j, c, s) in turn, `rotate` rows i and j of a matrix."""
-    if A.ndim != 2 or not A._arithmetic._kernels.may_fuse():
-        _one_by_one(A, rotations)
+    done = _fuse(A, rotations)
+    if done == len(rotations):
         return
-    for is_complex, group in groupby(rotations, lambda rotation: rotation[3].is_complex):
+    if not (A.is_complex and A._arithmetic._kernels.may_fuse()):
+        _one_by_one(A, rotations[done:])
+        return
+    for is_complex, group in groupby(rotations[done:], lambda rotation: rotation[3].is_complex):
         run = list(group)
-        for part in (A.real, A.imag) if A.is_complex and not is_complex else (A,):
+        for part in (A,) if is_complex else (A.real, A.imag):  # a real sine keeps the parts apart
             _one_by_one(part, run[_fuse(part, run) :])
 
 
@@ -82,12 +88,17 @@ def _one_by_one(A: Array, rotations: Sequence[Rotation]) -> None:
 
 
 def _fuse(A: Array, rotations: Sequence[Rotation]) -> int:
-    """Hand the leading rotations to the back end, and return how many it applied."""
-    owner, parts, rows = A._arithmetic, A._parts, []
+    """Hand the back end the leading rotations of A's own kind, and return how many it applied."""
+    owner, parts = A._arithmetic, A._parts
+    entries: list[Stored] = []
+    if parts[0].ndim != 2 or not owner._kernels.may_fuse():
+        return 0
     for i, j, c, s in rotations:
         cosine, sine = stored_number(owner, c), stored_number(owner, s)
         if cosine is None or sine is None or len(cosine) != 1 or len(sine) != len(parts):
             break
-        rows.append((i, j, *cosine, *sine))
-    table = np.array(rows, owner._kernels.backend.dtype)
-    return owner._kernels.rotate(parts, parts, table) if rows else 0
+        entries += (i, j, *cosine, *sine)
+    if not entries:
+        return 0
+    table = np.fromiter(entries, parts[0].dtype, len(entries)).reshape(-1, 3 + len(parts))
+    return owner._kernels.rotate(parts, parts, table)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -20,20 +20,19 @@ from precisionlab.arrays.array import Array, Method
 from precisionlab.arrays.complex_scalars import Number
 from precisionlab.arrays.storage import Storage
 
-_new = object.__new__
 _TRUE, _FALSE = np.True_, np.False_
 _store_parts = vars(Storage)["_parts"].__set__
 
 
 def real_scalar(owner: Arithmetic, value: Stored) -> Array:
-    result = _new(RealScalar)
+    result = RealScalar()
     result._arithmetic = owner
     result._value = value
     return result
 
 
 def complex_scalar(owner: Arithmetic, real: Stored, imaginary: Stored) -> Array:
-    result = _new(ComplexScalar)
+    result = ComplexScalar()
     result._arithmetic = owner
     result._value = real, imaginary
     return result
@@ -44,7 +43,7 @@ def stored_number(owner: Arithmetic, x: Any) -> Number | None:
     kind = type(x)
     if kind is RealScalar:
         return (x._value,) if x._arithmetic is owner else None
-    if not isinstance(x, Array):
+    if kind is int or not isinstance(x, Array):
         value = owner._scalars.constant(x)
         return None if value is None else (value,)
     if x._arithmetic is not owner or x.ndim:
@@ -57,28 +56,27 @@ def _operators(name: str, stem: str) -> tuple[Method, Method, Method]:
     general, general_reflected = getattr(Array, f"__{stem}__"), getattr(Array, f"__r{stem}__")
     formula = getattr(complex_scalars, name)
 
-    def combine(owner: Arithmetic, z: Any, w: Any) -> Array:
-        if len(z) == len(w) == 1:
-            return real_scalar(owner, getattr(owner._scalars, name)(z[0], w[0]))
-        return complex_scalar(owner, *formula(owner._scalars, z, w))
-
     def forward(self: Array, other: Any) -> Any:
         owner = self._arithmetic
         if observed():
             return general(self, other)
-        if type(other) is type(self) is RealScalar and other._arithmetic is owner:
-            result = _new(RealScalar)  # `real_scalar`, without the call
+        if type(other) is RealScalar is type(self) and other._arithmetic is owner:
+            result = RealScalar()  # `real_scalar`, without the call
             result._arithmetic = owner
             result._value = getattr(owner._scalars, name)(self._value, other._value)
             return result
         if (w := stored_number(owner, other)) is None:
             return general(self, other)
-        return combine(owner, stored_number(owner, self), w)
+        if len(w) == 1 and not self.is_complex:
+            return real_scalar(owner, getattr(owner._scalars, name)(self._value, w[0]))
+        return complex_scalar(owner, *formula(owner._scalars, stored_number(owner, self), w))
 
     def reflected(self: Array, other: Any) -> Any:
         owner = self._arithmetic
         if not observed() and (z := stored_number(owner, other)) is not None:
-            return combine(owner, z, stored_number(owner, self))
+            if len(z) == 1 and not self.is_complex:
+                return real_scalar(owner, getattr(owner._scalars, name)(z[0], self._value))
+            return complex_scalar(owner, *formula(owner._scalars, z, stored_number(owner, self)))
         # Python asks a subclass first, but the left operand's random stream is the one to use.
         return general(other, self) if isinstance(other, Array) else general_reflected(self, other)
 
@@ -102,6 +100,13 @@ class Scalar(Array):
     __slots__ = ()
     shape, ndim, size = (), 0, 1
 
+    if TYPE_CHECKING:
+
+        def __init__(self) -> None: ...
+
+    else:
+        __init__ = object.__init__  # whoever makes one fills it in, which saves a call
+
     __add__, __radd__, __iadd__ = _operators("add", "add")
     __sub__, __rsub__, __isub__ = _operators("subtract", "sub")
     __mul__, __rmul__, __imul__ = _operators("multiply", "mul")
@@ -116,7 +121,7 @@ class Scalar(Array):
         return parts
 
     def copy(self) -> Self:
-        result = _new(type(self))
+        result = type(self)()
         result._arithmetic, result._value = self._arithmetic, self._value
         return result
 
@@ -128,9 +133,9 @@ class RealScalar(Scalar):
     __slots__ = ()
     is_complex = False
 
-    __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)  # type: ignore[assignment]
-    __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)  # type: ignore[assignment]
-    __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)  # type: ignore[assignment]
+    __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)
+    __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
+    __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
 
     def _read(self) -> Parts:
         return (np.array(self._value, self._arithmetic._kernels.backend.dtype),)
@@ -159,8 +164,11 @@ class RealScalar(Scalar):
         owner = self._arithmetic
         return real_scalar(owner, owner._scalars.sqrt(self._value, self._value))
 
+    def _exponent(self) -> float:
+        return self._arithmetic._scalars.logb(self._value)
+
     def logb(self) -> Any:
-        return np.float64(self._arithmetic._scalars.logb(self._value))
+        return np.float64(self._exponent())
 
     def scalb(self, exponent: Any) -> Array:
         if type(exponent) is not int or observed():
@@ -204,7 +212,8 @@ class ComplexScalar(Scalar):
         return real_scalar(owner, owner._scalars.hypot(*self._value))
 
     def logb(self) -> Any:
-        return np.maximum(*map(self._arithmetic._scalars.logb, self._value))
+        real, imaginary = map(self._arithmetic._scalars.logb, self._value)
+        return np.float64(real if real >= imaginary or real != real else imaginary)
 
     def scalb(self, exponent: Any) -> Array:
         if type(exponent) is not int or observed():

@@ -27,18 +27,17 @@ def leading_exponents(x: Array, axes: Any) -> NDArray[np.int64]:
 
 def leading_exponent(x: Array) -> int:
     """Return `leading_exponents` of the whole array."""
-    e = max_abs(x).logb()
+    e = max_abs(x)._exponent()
     return int(e) if math.isfinite(e) and x.arithmetic._format.scales_exactly else 0
 
 
 def exponent_for_squares(*scalars: Array) -> int:
     """Return 0 if a few squares of the scalars sum safely, or else an exponent to scale down by."""
-    format = scalars[0]._arithmetic._format
-    if (limits := format.exponent_range) is None or not format.scales_exactly:
+    owner = scalars[0]._arithmetic
+    if (safe := owner._format.exponents_for_squares) is None:
         return 0
-    e = float(max([x.logb() for x in scalars]))
-    safe = limits[0] + (format.t or 0) <= 2 * e <= limits[1] - 4
-    return 0 if safe or not math.isfinite(e) else int(e)
+    e = max([x._exponent() for x in scalars])
+    return 0 if safe[0] <= e <= safe[1] or not math.isfinite(e) else int(e)
 
 
 def has_room_for_squares(x: Array) -> bool:

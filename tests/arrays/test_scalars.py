@@ -11,7 +11,7 @@ import pytest
 import precisionlab as pl
 from precisionlab.arrays import like
 
-from support import assert_same, awkward_operands, bits
+from support import assert_same, awkward_operands, bits, exactly
 
 SPECS = [
     "fp16",
@@ -47,6 +47,7 @@ REAL_OR_COMPLEX = [
     lambda x, y: x + 10**9,
     lambda x, y: x.scalb(3),
     lambda x, y: x.scalb(-7),
+    lambda x, y: x.scalb(1) - y.scalb(-1),
     lambda x, y: x.scalb(0) + x.scalb(2000),
 ]
 
@@ -107,6 +108,23 @@ def test_every_pair_of_an_eight_bit_format(name):
         for i, result in enumerate(function(a, b) for a in entries for b in entries):
             results[i] = result
         assert_same(results, function(reference[:, None], reference))
+
+
+@pytest.mark.parametrize("spec", SPECS)
+def test_scaling_and_converting_arrays(spec):
+    (x, _), (u, _) = (operands(spec, backend, 40)[0] for backend in ("auto", "reference"))
+    rule = x.arithmetic
+    for exponent in (0, 1, -1, -2, -59, 30, -400):
+        # Fractions go the long way, by the definition of rounding.
+        exact = [
+            v * Fraction(rule.base) ** exponent if isinstance(v, Fraction) else v
+            for v in exactly(x)
+        ]
+        assert_same(x.scalb(exponent), pl.array(exact, u.arithmetic))
+    for source in ("fp64", "float:t=70:emin=-80:emax=80"):
+        values = pl.array(awkward_operands(pl.arithmetic(source), 60, seed=4)[0], source)
+        assert outcome(pl.array, values, rule) == outcome(pl.array, values, u.arithmetic)
+    assert_same(pl.array(list(x), rule) / 3, pl.array(u, u.arithmetic) / 3)
 
 
 def test_a_scalar_can_still_be_written_to_and_viewed():

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from precisionlab.arithmetics.backends import machine, multiprecision
+from precisionlab.arithmetics.backends import binary, mpfr, multiprecision, radix
 from precisionlab.arithmetics.backends.reference import Backend
 from precisionlab.arithmetics.rule import Rule
 
-_SIMULATED: tuple[type[Backend], ...] = (machine.BinaryBackend, machine.RadixBackend)
+_SIMULATED: tuple[type[Backend], ...] = (binary.BinaryBackend, radix.RadixBackend)
 _CANDIDATES: dict[str, tuple[type[Backend], ...]] = {
     "auto": (
-        machine.NativeBackend,
+        binary.NativeBackend,
         *_SIMULATED,
-        multiprecision.MpfrBackend,
+        mpfr.MpfrBackend,
         multiprecision.RationalBackend,
     ),
     "simulated": _SIMULATED,

@@ -1,8 +1,7 @@
-"""The back ends that run compiled kernels on binary64 storage."""
+"""What the back ends share that run compiled kernels on binary64 storage."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
@@ -10,15 +9,12 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from precisionlab.arithmetics.backends.entry_points import EntryPoints, compiled
+from precisionlab.arithmetics.backends.entry_points import EntryPoints
 from precisionlab.arithmetics.backends.reference import Backend, Data, Parts, Values, larger
-from precisionlab.arithmetics.backends.splitting import nearest_operation
-from precisionlab.arithmetics.exact import Exact, Scaled, from_float, signum
+from precisionlab.arithmetics.exact import Exact
 from precisionlab.arithmetics.flags import HARD, signal
 from precisionlab.arithmetics.formats.floating import FloatFormat
-from precisionlab.arithmetics.formats.named import NAMED
 from precisionlab.arithmetics.operations import Operation, Terms
-from precisionlab.arithmetics.rounding import Rounding
 from precisionlab.arithmetics.rule import Rule
 from precisionlab.arithmetics.stream import Draws
 
@@ -171,191 +167,3 @@ class MachineBackend(Backend):
 
     def argmax_magnitude(self, data: Data) -> int:
         return int(np.absolute(data).argmax())
-
-
-class BinaryBackend(MachineBackend):
-    """Any binary format that binary64 contains."""
-
-    family = "binary"
-    operations = frozenset(op for op in Operation if op <= Operation.HYPOT)
-    stores_values = True
-
-    @classmethod
-    def serves(cls, rule: Rule) -> bool:
-        format = rule.format
-        return (
-            isinstance(format, FloatFormat)
-            and NAMED["fp64"].contains(format)
-            and format.emin < 800
-            and format.emax > -800
-            and rule.guard_digits is None
-        )
-
-    def encode(self, x: Exact) -> float:
-        return float(x)
-
-    def decode(self, stored: float) -> Exact:
-        return from_float(stored)
-
-    @cached_property
-    def is_wide(self) -> bool:
-        """Whether products and quotients can come near the ends of binary64's range."""
-        return max(self.format.emax, self.format.t - self.format.emin) > 400
-
-    @cached_property
-    def accumulation_modes(self) -> tuple[int, ...]:
-        return self.mode | compiled("primitives").UNCHECKED, self.mode
-
-    @cached_property
-    def mode(self) -> int:
-        binary, format = compiled("binary"), self.format
-        mode = self.rule.rounding + self.is_wide * binary.WIDE
-        usual = format.subnormals and format.signed_zero
-        if self.rule.rounding is Rounding.NEAREST and 2 <= format.t <= 51 and usual:
-            mode += binary.SHORT + (format.t > 25) * binary.STICKY
-        return int(mode)
-
-    @cached_property
-    def limits(self) -> Any:
-        binary, format = compiled("binary"), self.format
-        emin = max(format.emin, -binary.WINDOW_EXPONENT - 2)  # smaller results are hard anyway
-        emin -= (emin - format.emin) % 2
-        specials = self._special_magnitudes()
-        return binary.Limits(
-            step_ratio=2.0 ** (1 - format.t),
-            min_normal=2.0**emin,
-            subnormal_step=2.0 ** (emin - format.t + 1 if format.subnormals else emin),
-            loses_infinity=specials["infinity"] != math.inf,
-            even_exponent_mask=format.even_by_exponent << 52,
-            **specials,
-        )
-
-    @cached_property
-    def _normal_range(self) -> tuple[float, float]:
-        """The sizes that are normal numbers here, and far from the ends of binary64's range."""
-        return 2.0 ** max(self.format.emin, -900), min(self._ceiling, 2.0**900)
-
-    def scalar_operation(self, operation: Operation) -> Callable[..., Any]:
-        t = self.format.t
-        if self.rule.rounding is not Rounding.NEAREST or not (2 <= t <= 25 or t == 53):
-            return super().scalar_operation(operation)
-        return nearest_operation(
-            operation, t, *self._normal_range, lambda x, y: self._compiled_scalar(operation)(x, y)
-        )
-
-    def scalar_logb(self, stored: float) -> float:
-        if not stored:
-            return -math.inf
-        return math.frexp(stored)[1] - 1 if math.isfinite(stored) else abs(stored)
-
-    def scalar_scaled(self, x: float, exponent: int) -> float | None:
-        if not (x and exponent):
-            return x
-        if -900 < exponent < 900:
-            low, high = self._normal_range
-            if low <= abs(scaled := x * 2.0**exponent) <= high:
-                return scaled
-        return None
-
-    def negative(self, data: Data) -> Data:
-        return -data if data.ndim and self.format.signed_zero else super().negative(data)
-
-    def logb(self, data: Data) -> NDArray[np.float64]:
-        irregular = np.where(data == 0, -math.inf, np.abs(data))
-        return np.where(np.isfinite(irregular), np.frexp(data)[1] - 1.0, irregular)
-
-    def scaled_values(self, data: Data, exponents: NDArray[np.int64]) -> Values:
-        if abs(np.frexp(data)[1] + exponents).max(initial=0) < 1000:
-            return np.asarray(np.ldexp(data, exponents.astype(np.int32)))
-        return super().scaled_values(data, exponents)
-
-
-class NativeBackend(BinaryBackend):
-    """fp64 and fp32 to nearest."""
-
-    family = "native"
-    operations = BinaryBackend.operations - {Operation.HYPOT}
-
-    @classmethod
-    def serves(cls, rule: Rule) -> bool:
-        return rule in (Rule(NAMED["fp64"]), Rule(NAMED["fp32"]))
-
-    @cached_property
-    def mode(self) -> int:
-        return int(compiled("native").SINGLE) if self.format.t == 24 else 0
-
-    @cached_property
-    def limits(self) -> Any:
-        return 0
-
-    @cached_property
-    def _simulated(self) -> BinaryBackend:
-        return BinaryBackend(self.rule)
-
-    def operate(self, operation: Operation, operands: Sequence[Data], draws: Draws) -> Data:
-        if operation is Operation.CONVERT and self.format.t == 53:
-            return operands[0].copy()
-        if operation is Operation.HYPOT:  # the platform's is not correctly rounded
-            return self._simulated.operate(operation, operands, draws)
-        return super().operate(operation, operands, draws)
-
-    def scalar_operation(self, operation: Operation) -> Callable[..., Any]:
-        if operation is Operation.HYPOT:
-            return self._simulated.scalar_operation(operation)
-        return super().scalar_operation(operation)
-
-
-class RadixBackend(MachineBackend):
-    """Any base, while 2t + 3 digits fit a word. See `compiled.radix` for the storage."""
-
-    family = "radix"
-    operations = frozenset(op for op in Operation if Operation.ADD <= op <= Operation.SQRT)
-
-    @classmethod
-    def serves(cls, rule: Rule) -> bool:
-        format = rule.format
-        return (
-            isinstance(format, FloatFormat)
-            and format.t < 32
-            and format.base ** (2 * format.t + 3) < 2**63
-            and (format.emax - format.emin + 1) * format.base**format.t < 2**50
-            and not format.even_by_exponent
-        )
-
-    @cached_property
-    def width(self) -> int:
-        return int(self.format.base**self.format.t).bit_length()
-
-    @cached_property
-    def least_quantum(self) -> int:
-        return self.format.emin - self.format.t + 1
-
-    def encode(self, x: Exact) -> float:
-        if not isinstance(x, Scaled):
-            return x
-        x = x.in_base(self.format.base)
-        quantum = max(x.floor_log() - self.format.t + 1, self.least_quantum)
-        numerator, denominator = abs(x).ratio(quantum)
-        return signum(x) * (
-            ((quantum - self.least_quantum) << self.width) + numerator // denominator
-        )
-
-    def decode(self, stored: float) -> Exact:
-        if stored == 0 or not math.isfinite(stored):
-            return float(stored)
-        offset, significand = divmod(int(abs(stored)), 1 << self.width)
-        significand = -significand if stored < 0 else significand
-        return Scaled(significand, 1, self.format.base, offset + self.least_quantum)
-
-    @cached_property
-    def limits(self) -> Any:
-        format, guard = self.format, self.rule.guard_digits
-        return compiled("radix").Limits(
-            powers=np.array([format.base**k for k in range(2 * format.t + 4)], dtype=np.int64),
-            t=format.t,
-            width=self.width,
-            least_quantum=self.least_quantum,
-            subnormal_quantum=format.quantum(format.emin - 1),
-            guard_digits=-1 if guard is None else guard,
-            **self._special_magnitudes(),
-        )

@@ -92,18 +92,19 @@ def rotate(X: Parts, Y: Parts, table: Data) -> None:
     for i, k, c, *s in table.tolist():
         i, k = range(len(X[0]))[i], range(len(Y[0]))[k]  # one name for each row
         rotated = _real_rotation if len(s) == 1 else _complex_rotation
-        upper[i], lower[k] = rotated(list(zip(*upper[i], *lower[k], strict=True)), c, *s)
+        upper[i], lower[k] = rotated(upper[i] + lower[k], c, *s)
     upper.write_back()
     if lower is not upper:
         lower.write_back()
 
 
-def _real_rotation(pairs: list[Any], c: Any, s: Any) -> tuple[list[Row], list[Row]]:
-    return [[c * x + s * y for x, y in pairs]], [[c * y - s * x for x, y in pairs]]
+def _real_rotation(rows: list[Row], c: Any, s: Any) -> tuple[list[Row], list[Row]]:
+    upper = [c * x + s * y for x, y in zip(*rows, strict=True)]
+    return [upper], [[c * y - s * x for x, y in zip(*rows, strict=True)]]
 
 
-def _complex_rotation(pairs: list[Any], c: Any, s: Any, t: Any) -> tuple[list[Row], list[Row]]:
-    minus_t = -t
+def _complex_rotation(rows: list[Row], c: Any, s: Any, t: Any) -> tuple[list[Row], list[Row]]:
+    pairs, minus_t = list(zip(*rows, strict=True)), -t
     return [
         [c * a + (s * d - t * e) for a, _, d, e in pairs],
         [c * b + (s * e + t * d) for _, b, d, e in pairs],

@@ -190,7 +190,11 @@ class Backend:
 
     def scale(self, data: Data, exponents: NDArray[np.int64], draws: Draws) -> Data:
         """Round data × base^exponents, where the exponents have the data's shape or none."""
-        return self.convert(self.scaled_values(data, exponents), draws)
+        shifts = exponents.ravel().tolist() * (1 if exponents.ndim else data.size)
+        scaled = list(map(self.scalar_scaled, data.ravel().tolist(), shifts))
+        if any(x is None for x in scaled):
+            return self.convert(self.scaled_values(data, exponents), draws)
+        return build(scaled, data.shape, self.dtype)
 
     def scaled_values(self, data: Data, exponents: NDArray[np.int64]) -> Values:
         """Return the exact values of data × base^exponents."""
@@ -226,7 +230,7 @@ class Backend:
 
     def scalar_scaled(self, x: Stored, exponent: int) -> Stored | None:
         """Return x × base^exponent if that is plainly exact, or else None."""
-        return None if exponent else x
+        return x if not exponent or x == self.zero else None
 
 
 def larger(x: Exact, y: Exact) -> Exact:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
 from precisionlab.arithmetics.exact import Exact, Scaled
@@ -31,6 +32,14 @@ class Format(ABC):
     def exponent_range(self) -> tuple[int, int] | None:
         """The (emin, emax) that users should reckon with, if there is such a limit."""
         return None
+
+    @cached_property
+    def exponents_for_squares(self) -> tuple[float, float] | None:
+        """The exponents whose squares sum safely, or None if scaling is needless or harmful."""
+        if self.exponent_range is None or not self.scales_exactly:
+            return None
+        emin, emax = self.exponent_range
+        return (emin + (self.t or 0)) / 2, (emax - 4) / 2
 
     @property
     def largest(self) -> Scaled | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from precisionlab.arithmetics.flags import attempt, watch_overflow
 from precisionlab.arrays import Array, like, sqrt, zeros_like
 from precisionlab.arrays.reflections import reflect_columns, reflect_rows
 from precisionlab.arrays.scaling import has_room_for_squares, leading_exponent
@@ -43,11 +44,18 @@ def reflector(x: Array) -> Reflector:
         return Reflector(v, like(x, 0), x[0])
     shift = leading_exponent(x)
     x = x.scalb(-shift)
-    length, phase = norm(x), unit_phase(x[0])
+    length, phase = _length(x), unit_phase(x[0])
     gap = length + abs(x[0])
     v = x / gap * phase.conj()
     v[0] = 1
     return Reflector(v, gap / length, (-phase * length).scalb(shift))
+
+
+def _length(x: Array) -> Array:
+    """`norm`, without its scaling where a vector that is scaled already needs no more."""
+    with attempt(), watch_overflow() as watch:
+        length = sqrt((x.real * x.real + x.imag * x.imag if x.is_complex else x * x).sum())
+    return norm(x) if watch.overflow else length
 
 
 def _short_reflector(head: Array, tail: list[Array], shift: int) -> Reflector:
