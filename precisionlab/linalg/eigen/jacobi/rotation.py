@@ -14,7 +14,6 @@ from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.linalg.symmetric.hermitian import hermitian_copy
 from precisionlab.options import check_count
 
-hypot = cast(Callable[[Array, Array], Array], np.hypot)
 copysign = cast(Callable[[Array, Array], Array], np.copysign)
 
 
@@ -72,11 +71,18 @@ def diagonalizing_rotation(gap: Array, b: Array) -> tuple[Array, Array, Array]:
 
     G = [c s; -conj(s) c] is what `rotate` applies. gap = a - d, and gap and b are not both zero.
     """
-    # The book's τ = gap/2b and its square overflow in a short format; this form has no squares.
+    # The book's τ = gap/2b and its square overflow in a short format; this form cannot.
     twice = b + b
-    t = twice / (gap + copysign(hypot(gap, abs(twice)), gap))
+    t = twice / (gap + copysign(hypotenuse(abs(gap), abs(twice)), gap))
     c = cosine(t)
     return c, c * t, (t.conj() * b).real
+
+
+def hypotenuse(x: Array, y: Array) -> Array:
+    """Return sqrt(x² + y²) for x, y ≥ 0, not both zero, with no square out of range."""
+    scale = x + y
+    x, y = x / scale, y / scale
+    return scale * sqrt(x * x + y * y)
 
 
 def cosine(tangent: Array) -> Array:

@@ -15,7 +15,7 @@ from precisionlab.arrays.checks import stop_on_overflow
 from precisionlab.arrays.rotations import rotate
 from precisionlab.arrays.scaling import leading_exponents
 from precisionlab.linalg.eigen.jacobi.orderings import Indices, round_robin
-from precisionlab.linalg.eigen.jacobi.rotation import cosine, diagonalizing_rotation, hypot
+from precisionlab.linalg.eigen.jacobi.rotation import cosine, diagonalizing_rotation, hypotenuse
 from precisionlab.linalg.eigen.jacobi.sweeps import (
     RelativeTest,
     not_converged,
@@ -78,7 +78,7 @@ def _orthogonalize(
     """Make rows p orthogonal to the shorter rows q, and update their directions and lengths."""
     ratio = lengths[q] / lengths[p]
     half_gap = (1 - ratio) * (1 + ratio) / 2
-    slope = cosines / (half_gap + hypot(half_gap, abs(cosines) * ratio))
+    slope = cosines / (half_gap + hypotenuse(half_gap, abs(cosines) * ratio))
     c = cosine(slope * ratio)[:, None]
     s = c * (slope * ratio)[:, None]
     # s underflows if the lengths are far apart, so the shorter row takes s·x through x/‖x‖.

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from precisionlab.arithmetics.formats.posit import PositFormat
 from precisionlab.arrays import Array, like, max_abs, sqrt, where
 from precisionlab.arrays.scaling import leading_exponent, leading_exponents, usable_exponents
 from precisionlab.failures import Breakdown, Status
@@ -25,6 +26,8 @@ def working_exponent(A: Array, at_most: int = _WIDEST_RANGE) -> int:
     owner = A.arithmetic
     if owner.emax is None:
         return 0
+    if isinstance(owner._format, PositFormat):  # its digits are most near 1
+        return leading_exponent(A)
     room = 1
     while owner.base**room < 8 * max(A.shape):
         room += 1
@@ -39,6 +42,10 @@ def underflow_level(A: Array) -> Array:
     return level if level < roundoff else roundoff
 
 
+def roots(diagonal: Array) -> Array:
+    return sqrt(abs(diagonal))
+
+
 class RelativeTest:
     """An entry is negligible if |aᵢⱼ| ≤ u·sqrt|aᵢᵢ·aⱼⱼ|, or if it has underflowed."""
 
@@ -48,12 +55,12 @@ class RelativeTest:
         self._floor = underflow_level(A)
 
     def fails(self, size: Array, left: Array, right: Array) -> Any:
-        """Return where the moduli `size` matter beside the diagonal entries of row and column."""
-        return (size > sqrt(abs(left)) * self._u * sqrt(abs(right))) & (size > self._floor)
+        """Return where the moduli `size` matter, given the `roots` of their diagonal entries."""
+        return (size > left * self._u * right) & (size > self._floor)
 
     def pending(self, A: Array) -> Any:
         """Return where a square matrix has entries left to annihilate."""
-        d = A.diagonal()
+        d = roots(A.diagonal())
         return self.fails(abs(A), d[:, None], d) & ~np.eye(len(A), dtype=bool)
 
 
@@ -94,10 +101,11 @@ def pivots(
     """Yield sets of disjoint pairs for the caller to annihilate in A, until the `sweeps` end."""
     for least in sweeps(A, test, lowest):
         for p, q in ordering:
-            entries = A[np.array([p, q]), np.array([q, p])]
+            planes = np.array([p, q])
+            entries = A[planes, planes[::-1]]
             chosen = entries.logb() >= least
             if chosen.any():
-                chosen = (chosen & test.fails(abs(entries), A[p, p], A[q, q])).any(axis=0)
+                chosen = (chosen & test.fails(abs(entries), *roots(A[planes, planes]))).any(axis=0)
                 if chosen.any():
                     yield p[chosen], q[chosen]
 

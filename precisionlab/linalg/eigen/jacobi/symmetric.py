@@ -11,7 +11,7 @@ from itertools import chain
 
 import numpy as np
 
-from precisionlab.arrays import Array, block, where, zeros_like
+from precisionlab.arrays import Array, block, like, zeros_like
 from precisionlab.arrays.checks import stop_on_overflow
 from precisionlab.arrays.rotations import rotate
 from precisionlab.linalg.eigen.jacobi.orderings import Indices, Ordering, cyclic_by_row, round_robin
@@ -20,6 +20,7 @@ from precisionlab.linalg.eigen.jacobi.sweeps import (
     RelativeTest,
     not_converged,
     pivots,
+    roots,
     sweep_limit,
     sweeps,
     unit_rows,
@@ -96,10 +97,11 @@ def _classical(W: Array, test: RelativeTest) -> None:
     A, every = W[:, :n], np.arange(n)
     d = A.diagonal().real.copy()
     A[every, every] = 0
+    scales, zero = roots(d), like(d, 0)
     largest, column, stale = zeros_like(d), np.zeros(n, np.intp), every
     for _ in range(sweep_limit(A) * n * n // 2):
         sizes = abs(A[stale])
-        sizes = where(test.fails(sizes, d[stale, None], d), sizes, 0)
+        sizes[~test.fails(sizes, scales[stale, None], scales)] = zero
         column[stale] = sizes.argmax(axis=1)
         largest[stale] = sizes[every[: len(stale)], column[stale]]
         p = int(largest.argmax())
@@ -109,7 +111,8 @@ def _classical(W: Array, test: RelativeTest) -> None:
             return
         c, s, transfer = diagonalizing_rotation(d[p] - d[q], A[p, q])
         d[p], d[q] = d[p] + transfer, d[q] - transfer
-        A[p, q] = A[q, p] = 0
+        scales[p], scales[q] = roots(d[p]), roots(d[q])
+        A[p, q] = A[q, p] = zero
         rotate(W[p], W[q], c, s)
         A[:, p], A[:, q] = A[p].conj(), A[q].conj()
         outdated = (column == p) | (column == q)
