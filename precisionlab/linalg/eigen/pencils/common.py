@@ -1,0 +1,74 @@
+"""Checks and exact scalings that the methods for pencils share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from precisionlab.arrays import Array, array, like, where
+from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.scaling import leading_exponent, leading_exponents
+from precisionlab.failures import Breakdown, Status
+from precisionlab.linalg.products.norms import norm
+
+
+def matching(*matrices: Array) -> list[Array]:
+    """Return checked copies of square matrices of one order, all complex if any is."""
+    first = matrices[0]
+    for X in matrices:
+        check_matrix(X, square=True)
+        if X.shape != first.shape:
+            raise ValueError(f"the matrices differ in shape: {first.shape} and {X.shape}")
+        if X.arithmetic != first.arithmetic:
+            raise TypeError(
+                f"the matrices differ in arithmetic: {first.arithmetic} and {X.arithmetic}"
+            )
+    is_complex = any(X.is_complex for X in matrices)
+    return [as_complex(X) if is_complex else X.copy() for X in matrices]
+
+
+def as_complex(X: Array) -> Array:
+    return array(X, X.arithmetic, dtype=complex)
+
+
+def split(X: Array) -> tuple[Array, int]:
+    """Return Y with its largest entry near 1, and e, such that X = Y·base^e."""
+    exponent = leading_exponent(X)
+    return X.scalb(-exponent), exponent
+
+
+def largest_exponent(matrices: Sequence[Array], shifts: Sequence[int]) -> int:
+    """Return the leading exponent of all the X·base^shift, without forming them."""
+    pairs = zip(matrices, shifts, strict=True)
+    return max((leading_exponent(X) + shift for X, shift in pairs if (X != 0).any()), default=0)
+
+
+def unit_columns(X: Array) -> Array:
+    if not X.size:
+        return X
+    X = X.scalb(-leading_exponents(X, 0))
+    lengths = norm(X, axis=0)
+    return X / where(lengths == 0, 1, lengths)
+
+
+def quotients(alpha: Array, beta: Array) -> Array:
+    """Return alpha/beta, with +∞ where only beta is zero, and NaN where both are."""
+    vanishes = beta == 0
+    with stop_on_overflow("the quotient alpha/beta"):
+        values = alpha / where(vanishes, 1, beta)
+    if vanishes.any():
+        values[vanishes] = _infinity(values)
+        if (undefined := vanishes & (alpha == 0)).any():
+            values[undefined] = math.nan
+    return values
+
+
+def _infinity(owner: Array) -> Array:
+    try:
+        if (infinity := like(owner, math.inf)) == math.inf:
+            return infinity
+    except (ArithmeticError, ValueError):
+        pass
+    raise Breakdown(
+        f"a quotient is infinite, and {owner.arithmetic} cannot hold it", Status.overflow
+    )
