@@ -59,7 +59,7 @@ def balance(A: Array, *, permute: bool = True) -> Balancing:
 
 
 def isolating_order(A: Array) -> NDArray[np.intp]:
-    """Return an order that makes A block upper triangular, with triangular first and last blocks."""
+    """Return an order that makes A block upper triangular, with triangular outer blocks."""
     coupled = (A != 0) & ~np.eye(len(A), dtype=bool)
     first: list[int] = []
     last: list[int] = []

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from precisionlab.arrays import Array, eye, zeros_like
+from precisionlab.arrays import Array, zeros_like
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
 from precisionlab.arrays.rotations import rotate_rows
 from precisionlab.linalg.eigen.general.similarity import Similarity, annihilate, working_exponent
 from precisionlab.linalg.orthogonal.reflectors import accumulate, reflector
+from precisionlab.linalg.symmetric.hermitian import identity_like
 from precisionlab.linalg.systems.triangular import chosen_block_size
 from precisionlab.options import check_choice
 
@@ -62,10 +63,6 @@ def hessenberg(
         else:
             form = reduce_by_reflectors(A.scalb(exponent))
         return Hessenberg(form.T.scalb(-exponent), form.Z.copy())
-
-
-def identity_like(A: Array) -> Array:
-    return eye(len(A), A.arithmetic, dtype=complex if A.is_complex else None)
 
 
 def reduce_by_reflectors(A: Array, *, vectors: bool = True) -> Similarity:

@@ -11,7 +11,6 @@ from precisionlab.arrays.checks import check_matrix, stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.general.blocks import pair_starts, standardize
-from precisionlab.linalg.eigen.general.reduction import identity_like
 from precisionlab.linalg.eigen.general.schur_form import Schur, scaled_back
 from precisionlab.linalg.eigen.general.similarity import (
     Rotations,
@@ -23,6 +22,7 @@ from precisionlab.linalg.eigen.general.similarity import (
 from precisionlab.linalg.eigen.general.substitution import solve_scaled
 from precisionlab.linalg.orthogonal.rotations import plane_rotation
 from precisionlab.linalg.products.kronecker import kron
+from precisionlab.linalg.symmetric.hermitian import identity_like
 
 SWAP_TOLERANCE = 10  # in units of eps times the largest entry of the two blocks
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from precisionlab.arrays import Array, array, block, like
+from precisionlab.arrays import Array, array, block, like, max_abs
 from precisionlab.arrays.rotations import rotate_rows
 from precisionlab.arrays.scaling import leading_exponent, usable_exponents
 from precisionlab.linalg.orthogonal.rotations import plane_rotation
@@ -67,13 +67,14 @@ def triangularize(M: Array, bandwidth: int) -> Rotations:
     return applied
 
 
-def working_exponent(A: Array) -> int:
-    """Return the e for which A·baseᵉ is safest to work on.
+def working_exponent(A: Array, *, beside: Array | None = None) -> int:
+    """Return the e for which A·baseᵉ is safest to work on, with any shifts `beside` it.
 
     A small matrix is raised until u·‖A‖ is far from underflow. A large one is lowered only until
     sums of a few rows fit, which spares its small entries.
     """
-    owner, top = A.arithmetic, leading_exponent(A)
+    owner = A.arithmetic
+    top = leading_exponent(A if beside is None else max(max_abs(A), max_abs(beside)))
     if owner.emax is None or owner.t is None:
         return 0
     highest = owner.emax - 1

@@ -8,9 +8,9 @@ import numpy as np
 
 from precisionlab.arrays import Array, where, zeros_like
 from precisionlab.arrays.scaling import leading_exponents, usable_exponents
-from precisionlab.linalg.eigen.general.reduction import identity_like
 from precisionlab.linalg.eigen.general.similarity import epsilon, magnitude, working_exponent
 from precisionlab.linalg.products.norms import norm
+from precisionlab.linalg.symmetric.hermitian import identity_like
 
 
 def triangular_eigenvectors(T: Array) -> Array:
@@ -29,7 +29,7 @@ def triangular_eigenvectors(T: Array) -> Array:
 
 
 def solve_scaled(R: Array, b: Array) -> tuple[Array, Array]:
-    """Return x and γ, the largest of order 1, with Rx = γb. R is upper triangular, even singular."""
+    """Return x and γ, together of order 1, with Rx = γb. The triangular R may be singular."""
     n = len(R)
     x = zeros_like(R, shape=(n + 1, 1))
     x[n] = 1
@@ -40,18 +40,18 @@ def solve_scaled(R: Array, b: Array) -> tuple[Array, Array]:
 
 def _set_row(X: Array, i: int, numerators: Array, pivots: Array) -> None:
     """Set row i to the quotients, first shrinking each column in which that would be large."""
-    excess = usable_exponents(
-        np.where(pivots == 0, 0, numerators.logb()) - where(pivots == 0, 1, pivots).logb(), X
-    ).clip(min=0)
+    singular = pivots == 0
+    pivots = where(singular, 1, pivots)
+    excess = usable_exponents(numerators.logb() - pivots.logb(), X).clip(min=0)
     if excess.any():
         X[i + 1 :] = X[i + 1 :].scalb(-excess)
-    X[i] = numerators / where(pivots == 0, 1, pivots).scalb(excess)
-    if (infinite := (pivots == 0) & (numerators != 0)).any():  # the limit of that shrinking
+    X[i] = numerators / pivots.scalb(excess)
+    if (infinite := singular & (numerators != 0)).any():  # the limit of that shrinking
         X[i + 1 :, infinite], X[i, infinite] = 0, 1
 
 
 def unit_columns(X: Array, row_exponents: Any = 0) -> tuple[Array, Array, Any]:
-    """Return diag(base^row_exponents)·X with unit columns, and their norms as (length, exponent)."""
+    """Return base^row_exponents·X with unit columns, and their lengths and exponents."""
     if np.any(row_exponents):
         row_exponents = row_exponents[:, None]
         exponents = usable_exponents((X.logb() + row_exponents).max(axis=0, keepdims=True), X)

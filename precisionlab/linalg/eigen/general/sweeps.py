@@ -55,7 +55,7 @@ def triangulate(form: Similarity, maxiter: int | None = None) -> int:
 
 
 def _unreduced_start(H: Array, eps: Array, floor: Array) -> int:
-    """Zero the last negligible subdiagonal entry, and return the row where the last block starts."""
+    """Zero the last negligible subdiagonal entry, and return the last block's first row."""
     diagonal, below = magnitude(H.diagonal()), magnitude(H.diagonal(-1))
     nearby = diagonal[:-1] + diagonal[1:]
     if (hollow := nearby == 0).any():
