@@ -128,7 +128,7 @@ def golub_kahan_step(block: Block, y: Array, z: Array) -> None:
 
 
 def chase_zero(block: Block, k: int) -> None:
-    """Set d[k] to zero and clear its row, or its column if it is the last. The block then splits."""
+    """Set d[k] to zero and clear its row, or its column if it is the last."""
     d, e = block.d, block.e
     if k == len(e):
         block.flip()

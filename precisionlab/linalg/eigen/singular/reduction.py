@@ -9,7 +9,7 @@ import numpy as np
 from precisionlab.arrays import Array, eye, zeros, zeros_like
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
 from precisionlab.linalg.eigen.singular.scaling import excess_exponent
-from precisionlab.linalg.orthogonal.factorization import qr
+from precisionlab.linalg.orthogonal.factored import triangularize
 from precisionlab.linalg.orthogonal.reflectors import accumulate, reflector
 from precisionlab.linalg.orthogonal.rotations import unit_phase
 from precisionlab.options import check_choice
@@ -97,9 +97,11 @@ def householder(A: Array, vectors: bool) -> tuple[Array, Array, Array, Array]:
 
 def qr_first(A: Array, vectors: bool) -> tuple[Array, Array, Array, Array]:
     """Return what `householder` does, by way of A = QR."""
-    factors = qr(A)
-    U, d, e, V = householder(factors.R, vectors)
-    return factors.Q @ U if vectors else U, d, e, V
+    reflectors, R = triangularize(A.copy())
+    U, d, e, V = householder(R, vectors)
+    if vectors:
+        U = accumulate(reflectors, identity(A, *A.shape)) @ U
+    return U, d, e, V
 
 
 def identity(A: Array, m: int, n: int) -> Array:
