@@ -81,7 +81,9 @@ def test_bisection_halves_the_interval_where_the_determinant_would_overflow():
 def test_bisection_closes_on_zero_and_names_its_failures():
     d, e = pl.zeros(3, "fp32"), [1, 1]
     result = linalg.bisect_eigenvalue(d, e, -0.3, 1)
-    assert result.converged and result.iterations <= 50 and abs(result.value) < 1e-14
+    assert result.converged
+    assert result.iterations <= 50
+    assert abs(result.value) < 1e-14
     assert linalg.bisect_eigenvalue(d, e, -0.3, 1, maxiter=3).status is pl.Status.not_converged
     with pytest.raises(ValueError, match="same sign"):
         linalg.bisect_eigenvalue(d, e, -1, 2)
@@ -99,12 +101,14 @@ def test_roots_of_the_secular_equation_interlace_strictly(rho):
     d = pl.array(np.arange(12.0))
     values = linalg.eigh_rank_one(d, pl.gallery.randn((12,), seed=1), rho).values
     low, high = (d, values) if rho > 0 else (values, d)
-    assert np.all(low < high) and np.all(high[:-1] < low[1:])
+    assert np.all(low < high)
+    assert np.all(high[:-1] < low[1:])
 
 
 def test_deflated_eigenvalues_are_exact():
     values = linalg.eigh_rank_one(pl.array([0.1, 0.1, 0.1, 0.7, 9]), [1, 2, 3, 0, 1], 0.3).values
-    assert (values == 0.1).sum() == 2 and (values == 0.7).sum() == 1
+    assert (values == 0.1).sum() == 2
+    assert (values == 0.7).sum() == 1
 
 
 @pytest.mark.parametrize("spec", ["fp64", "fp32", "fp16", "fp16:subnormals=off"])
@@ -125,7 +129,8 @@ def test_rank_one_with_close_poles_and_tiny_weights(spec, count):
 def test_the_inverse_problem_recovers_second_differences():
     values, trailing = (2 + 2 * np.cos(np.pi * np.arange(1, n + 1) / (n + 1)) for n in (30, 29))
     form = linalg.tridiagonal_from_eigenvalues(pl.array(values), trailing)
-    assert abs(form.d - 2).max() < 1e-12 and abs(form.e - 1).max() < 1e-12
+    assert abs(form.d - 2).max() < 1e-12
+    assert abs(form.e - 1).max() < 1e-12
     with pytest.raises(ValueError, match="interlace"):
         linalg.tridiagonal_from_eigenvalues(pl.array([1, 2, 3]), [1.5, 3])
 
@@ -134,7 +139,8 @@ def test_the_inverse_problem_recovers_second_differences():
 def test_real_skew_eigenvalues_come_in_exact_pairs(n):
     G = pl.gallery.randn(n, "fp16", seed=n)
     values = linalg.eig_skew(G - G.T).values
-    assert np.all(values.real == 0) and np.all(values == -values[::-1])
+    assert np.all(values.real == 0)
+    assert np.all(values == -values[::-1])
 
 
 def test_skew_vectors_are_unitary_at_repeated_eigenvalues():

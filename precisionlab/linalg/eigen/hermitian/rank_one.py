@@ -56,7 +56,8 @@ def eigh_rank_one(d: Array, z: Any, rho: Any = 1) -> Eigensystem:
         sign, rows = -1 if rho < 0 else 1, eye(len(d), d.arithmetic)
         values = sign * update_in_place(sign * d, abs(z), abs(rho), rows)
         order, phases = values.argsort(), vector([unit_phase(entry) for entry in z], z)
-        return finished(values[order], phases[:, None] * rows[order].T)
+        V = phases[:, None] * rows[order].T
+    return finished(values[order], V)
 
 
 def update_in_place(d: Array, z: Array, rho: Array, rows: Array) -> Array:

@@ -31,6 +31,9 @@ def secular_roots(poles: Array, weights: Array) -> tuple[Array, Array]:
     # Up to the middle, no term of a pole ahead exceeds its value there.
     ahead = _total(where(offsets > 0, abs(terms), 0))
     lower = weights[origin] / (1 + ahead) / 2
+    # The bracket is halved by geometric means, so its end must not underflow to zero.
+    least = like(poles, poles.arithmetic.min_normal or poles.arithmetic.u)
+    lower = where(lower > 0, lower, least)
     t = _distances(offsets, weights, side, gaps, lower, half)
     return poles[origin] + side * t, side * (offsets - t)
 

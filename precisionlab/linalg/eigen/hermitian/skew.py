@@ -19,7 +19,7 @@ def eig_skew(A: Array, method: str = "qr", *, vectors: bool = True) -> Eigensyst
 
     References
     ----------
-    Golub and Van Loan, Algorithm 8.3.3, applied to -iA.
+    Higham, What's New in MATLAB R2021a?
 
     Examples
     --------

@@ -87,15 +87,16 @@ def eigh(
     """
     A = hermitian_copy(A)
     task = _task(len(A), method, vectors, subset_by_index, shift, block_size)
+    if method in JACOBI_EIGH:
+        return _by_jacobi(A, task)
     with stop_on_overflow("the symmetric eigenproblem"):
-        if method in JACOBI_EIGH:
-            return _by_jacobi(A, task)
         exponent = leading_exponent(A)
         d, e, reflectors = reduce_in_place(A.scalb(-exponent))
         values, V = _solve_tridiagonal(d, e, task)
         if vectors:
             transform_back(reflectors, V)
-        return finished(values.scalb(exponent), V)
+        values = values.scalb(exponent)
+    return finished(values, V)
 
 
 def eigh_tridiagonal(
@@ -125,10 +126,11 @@ def eigh_tridiagonal(
     """
     d, e = checked_diagonals(d, e)
     task = _task(len(d), method, vectors, subset_by_index, shift, block_size)
+    if method in JACOBI_EIGH:
+        return _by_jacobi(dense(d, e), task)
     with stop_on_overflow("the tridiagonal eigenproblem"):
-        if method in JACOBI_EIGH:
-            return _by_jacobi(dense(d, e), task)
-        return finished(*_solve_tridiagonal(d, e, task))
+        values, V = _solve_tridiagonal(d, e, task)
+    return finished(values, V)
 
 
 @dataclass(frozen=True)
@@ -168,7 +170,9 @@ def _task(
 
 
 def _by_jacobi(A: Array, task: _Task) -> Eigensystem:
-    return finished(*task.select(*JACOBI_EIGH[task.method](A, block_size=task.block_size)))
+    with stop_on_overflow("Jacobi's method"):
+        values, V = JACOBI_EIGH[task.method](A, block_size=task.block_size)
+    return finished(*task.select(values, V))
 
 
 def _solve_tridiagonal(d: Array, e: Array, task: _Task) -> tuple[Array, Array]:
