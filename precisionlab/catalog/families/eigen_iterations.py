@@ -29,11 +29,11 @@ from precisionlab.linalg.eigen.iterations.single_vector import (
 )
 from precisionlab.linalg.eigen.iterations.subspace import orthogonal_iteration, treppeniteration
 
-_RATE = Fraction(-1, 9)
+_RATE = Fraction(-1, 31)
 
 
 def _pencil(s: Sample, hermitian: bool, generalized: bool) -> tuple[Array, Array | None]:
-    """Return A and B with the eigenvalues 1, -1/9, 1/81 and so on."""
+    """Return A and B with the eigenvalues 1, -1/31, 1/961 and so on."""
     Q, T = exact_unitary(s), eye(s.n, "exact")
     if not hermitian:
         T = T + triu(exactly(s.random(s.n, s.n)), 1) / 4
@@ -63,7 +63,7 @@ def _standard(
     is_unitary = function not in (treppeniteration, lr_iteration)
 
     def problem(s: Sample) -> tuple[Any, ...]:
-        return *_pencil(s, hermitian, generalized), s.rounded("-1/8") if is_shifted else None
+        return *_pencil(s, hermitian, generalized), s.rounded("-1/30") if is_shifted else None
 
     def run(iterate: Callable[..., Any], A: Array, B: Array | None, shift: Array | None) -> Any:
         given = {name: x for name, x in (("B", B), ("shift", shift)) if x is not None}

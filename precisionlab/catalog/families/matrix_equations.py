@@ -122,6 +122,8 @@ def _frobenius(X: Array, like: Array) -> Array:
 
 
 def _sep(factor: int) -> Standard:
+    goal = "sep" if factor == 1 else f"[sep, {factor}·sep]"
+
     def error(answer: Array, A: Array, B: Array) -> Real:
         truth, value = _true_sep(A, B), exactly(answer)
         return ratio(max(truth - value, value - factor * truth, 0 * truth), size(A) + size(B))
@@ -133,7 +135,7 @@ def _sep(factor: int) -> Standard:
         ),
         error=error,
         bound=lambda answer, A, B: 2 * len(A) * len(B),
-        statement=f"within 2mnu(‖A‖ + ‖B‖) of {'sep' if factor == 1 else '[sep, 2·sep]'}, empirical",
+        statement=f"within 2mnu(‖A‖ + ‖B‖) of {goal}, empirical",
         sizes=(3, 4),
         scalable=(0, 1),
     )

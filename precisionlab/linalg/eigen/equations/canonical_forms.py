@@ -11,6 +11,7 @@ from typing import Any
 from precisionlab.arrays import Array, like
 from precisionlab.arrays.checks import check_finite, check_matrix, stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponent
+from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.equations.sylvester import common_exponent
 from precisionlab.linalg.eigen.equations.triangular import (
     diagonal_blocks,
@@ -86,12 +87,21 @@ def block_diagonalize(A: Array | Schur, sizes: Sequence[int] | None = None) -> B
         for step, j in enumerate(blocks):
             for i in blocks[:step]:
                 if (T[i, j] != 0).any():
-                    Z = solve_triangular_sylvester(T[i, i], -T[j, j], -T[i, j])
+                    Z = _decoupling(T, i, j, step)
                     T[i, j] = 0
                     T[i, j.stop :].subtract_product(Z, T[j, j.stop :])
                     Y[:, j].add_product(Y[:, i], Z)
                     check(step)
         return BlockDiagonalization(Y, T.scalb(exponent), tuple(j.stop - j.start for j in blocks))
+
+
+def _decoupling(T: Array, i: slice, j: slice, step: int) -> Array:
+    try:
+        return solve_triangular_sylvester(T[i, i], -T[j, j], -T[i, j])
+    except Breakdown as failure:
+        message = f"the blocks that start in rows {i.start} and {j.start} share an eigenvalue"
+        is_singular = failure.status is Status.singular
+        raise Breakdown(message if is_singular else str(failure), failure.status, step) from None
 
 
 def _partition(T: Array, sizes: Sequence[int]) -> list[slice]:

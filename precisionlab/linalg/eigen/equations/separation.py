@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from precisionlab.arrays import Array, like, sqrt, zeros_like
-from precisionlab.arrays.checks import check_matrix, right_hand_side, stop_on_overflow
+from precisionlab.arrays.checks import check_matrix, stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponents
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.equations.sylvester import common_exponent, operand
@@ -17,6 +17,7 @@ from precisionlab.linalg.eigen.equations.triangular import (
     solve_triangular_sylvester,
 )
 from precisionlab.linalg.eigen.general.schur_form import schur
+from precisionlab.linalg.eigen.iterations.driver import columns
 from precisionlab.linalg.eigen.singular.solvers import svd
 from precisionlab.linalg.orthogonal.factorization import qr
 from precisionlab.linalg.products.norms import norm
@@ -53,7 +54,7 @@ def sep(A: Array, B: Any, *, method: str = "svd") -> Array:
     --------
     >>> T = pl.gallery.triw(4)
     >>> print(f"{pl.linalg.sep(T, T + 0.1 * pl.eye(4)):.3e}")
-    5.015e-9
+    5.015e-09
     """
     A, B, exponent = _scaled_pair(A, B, method)
     with stop_on_overflow("the separation"):
@@ -116,8 +117,7 @@ def invariant_subspace_bound(A: Array, X: Any, E: Any = None, *, method: str = "
     check_matrix(A, square=True)
     check_choice("method", method, _METHODS)
     E = zeros_like(A) if E is None else operand(A, "E", E, (len(A), len(A)))
-    X = right_hand_side(A, X)
-    X = X if X.ndim == 2 else X[:, None]
+    X = columns(A, "X", X)
     k = X.shape[1]
     if k > len(A):
         raise ValueError(f"{k} vectors of length {len(A)} cannot be independent")

@@ -13,8 +13,8 @@ import numpy as np
 
 from precisionlab.arithmetics.exact import from_ratio
 from precisionlab.arithmetics.real_results import Real, as_real
-from precisionlab.arrays import Array, max_abs, triu
-from precisionlab.arrays.checks import check_matrix, right_hand_side, stop_on_overflow
+from precisionlab.arrays import Array, array, like, max_abs, triu
+from precisionlab.arrays.checks import check_finite, check_matrix, stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponent, leading_exponents
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.products.norms import norm
@@ -72,7 +72,7 @@ class Eigenproblem:
     def __init__(self, A: Array, B: Any, rtol: Tolerance, maxiter: int | None) -> None:
         check_matrix(A, square=True)
         if B is not None:
-            B = right_hand_side(A, B)
+            B = columns(A, "B", B)
             if B.shape != A.shape:
                 raise ValueError(f"B has shape {B.shape}, but A has shape {A.shape}")
         if rtol is not None and not 0 <= rtol < 1:
@@ -102,8 +102,7 @@ class Eigenproblem:
             k = n if k is None else k
             draw = random.Random(check_count("seed", seed)).random  # the same in every Python
             x0 = np.reshape([2 * draw() - 1 for _ in range(n * k)], (k, n)).T
-        X = right_hand_side(self.A, x0)
-        X = X if X.ndim == 2 else X[:, None]
+        X = columns(self.A, "x0", x0)
         if k not in (None, X.shape[1]):
             raise ValueError(f"x0 has {X.shape[1]} columns, not {k}")
         if n and not 1 <= X.shape[1] <= n:
@@ -160,6 +159,17 @@ class Eigenproblem:
         residual = iterate.residual * Fraction(T.arithmetic.base) ** self._exponent
         size = as_real(from_ratio(*residual.as_integer_ratio()))
         return EigenStep(values.copy(), iterate.X, T, size)
+
+
+def columns(A: Array, name: str, X: Any) -> Array:
+    """Return a checked copy of a vector or matrix, as columns that A can multiply."""
+    with stop_on_overflow(f"rounding {name}"):
+        given = like(A, X)
+    if given.ndim not in (1, 2) or len(given) != len(A):
+        raise ValueError(f"{name} has shape {given.shape}, but A has shape {A.shape}")
+    check_finite(name, given)
+    given = given if given.ndim == 2 else given[:, None]
+    return array(given, A.arithmetic, dtype=complex) if A.is_complex else given.copy()
 
 
 def _largest(x: Array) -> Fraction:

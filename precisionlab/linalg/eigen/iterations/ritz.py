@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from precisionlab.arrays import Array, like, sqrt
-from precisionlab.arrays.checks import right_hand_side, stop_on_overflow
+from precisionlab.arrays.checks import stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponent, leading_exponents
 from precisionlab.linalg.eigen.hermitian.solvers import eigh
+from precisionlab.linalg.eigen.iterations.driver import columns
 from precisionlab.linalg.eigen.results import Eigensystem
 from precisionlab.linalg.orthogonal.factorization import qr
 from precisionlab.linalg.products.norms import norm
@@ -60,8 +61,7 @@ def rayleigh_ritz(A: Array, X: Any, *, orthonormalize: bool = True) -> RitzPairs
     1.000 2.069 0.980
     """
     A = hermitian_copy(A)
-    Q = right_hand_side(A, X)
-    Q = Q if Q.ndim == 2 else Q[:, None]
+    Q = columns(A, "X", X)
     if Q.shape[1] > len(A):
         raise ValueError(f"{Q.shape[1]} vectors of length {len(A)} cannot be independent")
     exponent = leading_exponent(A)
