@@ -179,7 +179,7 @@ ENTRIES = (
             problem=lambda s: (s.random(s.n, s.n), s.matrix()),
             error=_similarity_error,
             bound=lambda B, A, X: 2 * len(A) * measure.cond(X),
-            statement="relative error ≤ 2nu·κ₂(X) if the transformation does not shrink A, empirical",
+            statement="relative error ≤ 2nu·κ₂(X) unless ‖X⁻¹AX‖ ≪ ‖A‖, empirical",
         ),
     ),
     Entry(

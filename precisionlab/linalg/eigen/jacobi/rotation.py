@@ -2,19 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import cast
 
-import numpy as np
-
-from precisionlab.arrays import Array, like, sqrt
+from precisionlab.arrays import Array, like, sqrt, where
 from precisionlab.arrays.checks import stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.linalg.symmetric.hermitian import hermitian_copy
 from precisionlab.options import check_count
-
-copysign = cast(Callable[[Array, Array], Array], np.copysign)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +67,8 @@ def diagonalizing_rotation(gap: Array, b: Array) -> tuple[Array, Array, Array]:
     """
     # The book's τ = gap/2b and its square overflow in a short format; this form cannot.
     twice = b + b
-    t = twice / (gap + copysign(hypotenuse(abs(gap), abs(twice)), gap))
+    t = twice / (abs(gap) + hypotenuse(abs(gap), abs(twice)))
+    t = where(gap < 0, -t, t) if t.ndim else -t if gap < 0 else t
     c = cosine(t)
     return c, c * t, (t.conj() * b).real
 

@@ -174,7 +174,7 @@ def _annihilate(rows: Array, columns: Array, p: Indices, q: Indices) -> None:
     rotate(x, y, c, s)
     _rotate_pairs(columns.T, p, q, c[:, None], s[:, None])
 
-    swap = np.signbit(gap)
+    swap = gap < 0
     p, q = np.where(swap, q, p), np.where(swap, p, q)
     f, g = where(swap, y[::-1], x)
     length = sqrt((f.conj() * f + g.conj() * g).real)

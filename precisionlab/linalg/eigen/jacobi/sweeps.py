@@ -15,24 +15,23 @@ from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.jacobi.orderings import Indices, Ordering
 from precisionlab.linalg.products.norms import norm
 
-_WIDEST_RANGE = 1 << 14
 
+def working_exponent(A: Array, at_most: float = math.inf) -> int:
+    """Return the exponent to scale A down by, so that its entries sit well above underflow.
 
-def working_exponent(A: Array, at_most: int = _WIDEST_RANGE) -> int:
-    """Return the exponent to scale A down by, so that 8‖A‖₂ is just in range.
-
-    Working at the top of the range leaves the most room for the small entries of a graded matrix.
+    They are centered on 1/u², as far as that keeps 8‖A‖₂ in range and their exponents `at_most`.
     """
-    owner = A.arithmetic
-    if owner.emax is None:
+    owner, exponents = A.arithmetic, A.logb()[A != 0]
+    if owner.emax is None or not exponents.size:
         return 0
-    if isinstance(owner._format, PositFormat):  # its digits are most near 1
+    if isinstance(owner._format, PositFormat):  # it has most digits near 1
         return leading_exponent(A)
     room = 1
     while owner.base**room < 8 * max(A.shape):
         room += 1
-    target = min(max(owner.emax - room, 0), at_most)
-    return int(usable_exponents(leading_exponent(A) - target, A))
+    centered = np.ptp(exponents) // 2 + 2 * (owner.t or 0)
+    target = min(centered, max(owner.emax - room, 0), at_most)
+    return int(usable_exponents(exponents.max() - target, A))
 
 
 def underflow_level(A: Array) -> Array:
@@ -50,9 +49,12 @@ class RelativeTest:
     """An entry is negligible if |aᵢⱼ| ≤ u·sqrt|aᵢᵢ·aⱼⱼ|, or if it has underflowed."""
 
     def __init__(self, A: Array):
-        self._u = like(A, A.arithmetic.u)
-        # Rounding away from zero would keep an entry at the foot of the range for ever.
-        self._floor = underflow_level(A)
+        owner = A.arithmetic
+        self._u, self._floor = like(A, owner.u), underflow_level(A)
+        # Rounding away from zero keeps subnormal entries alive for ever. To nearest, only the last
+        # few units are noise, and a narrow format needs the rest.
+        if owner.min_subnormal and 2 * owner.u == owner.eps:
+            self._floor = min(self._floor, like(A, max(len(A), 4) * owner.min_subnormal))
 
     def fails(self, size: Array, left: Array, right: Array) -> Any:
         """Return where the moduli `size` matter, given the `roots` of their diagonal entries."""
