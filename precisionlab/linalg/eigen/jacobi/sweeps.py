@@ -8,28 +8,30 @@ from typing import Any
 
 import numpy as np
 
+from precisionlab.arithmetics.formats.posit import PositFormat
 from precisionlab.arrays import Array, like, max_abs, sqrt, where
 from precisionlab.arrays.scaling import leading_exponent, leading_exponents, usable_exponents
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.jacobi.orderings import Indices, Ordering
 from precisionlab.linalg.products.norms import norm
 
-_WIDEST_RANGE = 1 << 14
 
+def working_exponent(A: Array, at_most: float = math.inf) -> int:
+    """Return the exponent to scale A down by, so that its entries sit well above underflow.
 
-def working_exponent(A: Array, at_most: int = _WIDEST_RANGE) -> int:
-    """Return the exponent to scale A down by, so that 8‖A‖₂ is just in range.
-
-    Working at the top of the range leaves the most room for the small entries of a graded matrix.
+    They are centered on 1/u², as far as that keeps 8‖A‖₂ in range and their exponents `at_most`.
     """
-    owner = A.arithmetic
-    if owner.emax is None:
+    owner, exponents = A.arithmetic, A.logb()[A != 0]
+    if owner.emax is None or not exponents.size:
         return 0
+    if isinstance(owner._format, PositFormat):  # it has most digits near 1
+        return leading_exponent(A)
     room = 1
     while owner.base**room < 8 * max(A.shape):
         room += 1
-    target = min(max(owner.emax - room, 0), at_most)
-    return int(usable_exponents(leading_exponent(A) - target, A))
+    centered = np.ptp(exponents) // 2 + 2 * (owner.t or 0)
+    target = min(centered, max(owner.emax - room, 0), at_most)
+    return int(usable_exponents(exponents.max() - target, A))
 
 
 def underflow_level(A: Array) -> Array:
@@ -39,21 +41,28 @@ def underflow_level(A: Array) -> Array:
     return level if level < roundoff else roundoff
 
 
+def roots(diagonal: Array) -> Array:
+    return sqrt(abs(diagonal))
+
+
 class RelativeTest:
     """An entry is negligible if |aᵢⱼ| ≤ u·sqrt|aᵢᵢ·aⱼⱼ|, or if it has underflowed."""
 
     def __init__(self, A: Array):
-        self._u = like(A, A.arithmetic.u)
-        # Rounding away from zero would keep an entry at the foot of the range for ever.
-        self._floor = underflow_level(A)
+        owner = A.arithmetic
+        self._u, self._floor = like(A, owner.u), underflow_level(A)
+        # Rounding away from zero keeps subnormal entries alive for ever. To nearest, only the last
+        # few units are noise, and a narrow format needs the rest.
+        if owner.min_subnormal and 2 * owner.u == owner.eps:
+            self._floor = min(self._floor, like(A, max(len(A), 4) * owner.min_subnormal))
 
     def fails(self, size: Array, left: Array, right: Array) -> Any:
-        """Return where the moduli `size` matter beside the diagonal entries of row and column."""
-        return (size > sqrt(abs(left)) * self._u * sqrt(abs(right))) & (size > self._floor)
+        """Return where the moduli `size` matter, given the `roots` of their diagonal entries."""
+        return (size > left * self._u * right) & (size > self._floor)
 
     def pending(self, A: Array) -> Any:
         """Return where a square matrix has entries left to annihilate."""
-        d = A.diagonal()
+        d = roots(A.diagonal())
         return self.fails(abs(A), d[:, None], d) & ~np.eye(len(A), dtype=bool)
 
 
@@ -94,10 +103,11 @@ def pivots(
     """Yield sets of disjoint pairs for the caller to annihilate in A, until the `sweeps` end."""
     for least in sweeps(A, test, lowest):
         for p, q in ordering:
-            entries = A[np.array([p, q]), np.array([q, p])]
+            planes = np.array([p, q])
+            entries = A[planes, planes[::-1]]
             chosen = entries.logb() >= least
             if chosen.any():
-                chosen = (chosen & test.fails(abs(entries), A[p, p], A[q, q])).any(axis=0)
+                chosen = (chosen & test.fails(abs(entries), *roots(A[planes, planes]))).any(axis=0)
                 if chosen.any():
                     yield p[chosen], q[chosen]
 
