@@ -173,7 +173,12 @@ class Kernels:
 
     def add_complex_product(self, C: Parts, A: Parts, B: Parts, subtract: bool) -> int:
         """Do leading rows of C ± A·B in one pass, and return how many. Nothing may overlap C."""
-        return self.backend.accumulate_complex(C, A, B, subtract) if self.may_fuse() else 0
+        if not self.may_fuse():
+            return 0
+        if C[0].shape[1] != 1:
+            return self.backend.accumulate_complex(C, A, B, subtract)
+        row, left, right = ((X[0].T, X[1].T) for X in (C, B, A))  # as in `add_product`
+        return len(C[0]) * self.backend.accumulate_complex(row, left, right, subtract)
 
     def rotate(self, X: Parts, Y: Parts, table: Data) -> int:
         """Do leading rotations of `Backend.rotate`, and return how many. Ask `may_fuse` first."""

@@ -34,13 +34,10 @@ def add_product(k: Kernels, C: Parts, A: Parts, B: Parts, subtract: bool, track:
 
 def _add_complex_products(k: Kernels, C: Parts, A: Parts, B: Parts, subtract: bool) -> None:
     """Form each complex product, then add it, as a loop over scalars would."""
-    if k.may_fuse():
-        if C[0].shape[1] == 1:  # the same sums, along rows, which is where the kernels vectorize
-            C, A, B = (C[0].T, C[1].T), (B[0].T, B[1].T), (A[0].T, A[1].T)
-        done = k.add_complex_product(C, A, B, subtract)
-        if done == len(C[0]):
-            return
-        C, A = (C[0][done:], C[1][done:]), (A[0][done:], A[1][done:])
+    done = k.add_complex_product(C, A, B, subtract)
+    if done == len(C[0]):
+        return
+    C, A = (C[0][done:], C[1][done:]), (A[0][done:], A[1][done:])
     size = C[0].size
     chunk = max(1, _TERMS_AT_ONCE // max(size, 1))
     totals = [part.flatten() for part in C]

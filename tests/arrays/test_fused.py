@@ -123,6 +123,11 @@ def test_products_of_views(spec):
     check(spec, update, update, [REAL, MIXED, COMPLEX])
 
 
+def test_complex_factors_keep_their_order_where_it_matters():
+    A = matrix(pl.arithmetic("double-double"), True, False, 1) / 3
+    assert_same(A @ A[0], (A * A[0]).sum(axis=1))
+
+
 @pytest.mark.parametrize("spec", ["fp16", "mp:bits=64"])
 def test_misuse_is_refused(spec):
     A = pl.ones((3, 3), spec)
