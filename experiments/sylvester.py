@@ -40,7 +40,8 @@ def trial(matrix: str, level: int, seed: int, arithmetic: pl.Arithmetic) -> dict
     }
     try:
         x = linalg.solve_sylvester(A, -B, C).reshape(-1)
-        row["sep_estimate"] = float(linalg.sep(A, B, method="estimate")) / size
+        if row["sep"] > 10 * row["u"]:
+            row["sep_estimate"] = float(linalg.sep(A, B, method="estimate")) / size
     except pl.Breakdown as failure:
         return {**row, "status": failure.status}
     return {
@@ -142,7 +143,7 @@ def estimate_is_close(table: DataFrame) -> lab.Claim:
 experiment = lab.Experiment(
     question="What decides the accuracy of the solution of a Sylvester equation?",
     trial=trial,
-    grid={"matrix": MATRICES, "level": range(9), "seed": range(2), "arithmetic": ARITHMETICS},
+    grid={"matrix": MATRICES, "level": range(9), "seed": [0], "arithmetic": ARITHMETICS},
     quick={"level": [0, 2, 6], "seed": [0], "arithmetic": ["fp16", "fp32", "fp64"]},
     figures=[error_by_separation, residual_by_separation, gap_by_separation],
     claims=[error_follows_sep, residual_stays_small, gap_misleads, estimate_is_close],

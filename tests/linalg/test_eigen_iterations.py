@@ -105,11 +105,11 @@ def test_symmetric_orthogonal_iteration_meets_its_bound_at_every_step():
 
 
 def test_ritz_acceleration_frees_each_value_from_its_neighbour():
-    run = partial(history, linalg.orthogonal_iteration, SYMMETRIC, x0=START[:, :3], steps=4)
-    for i in range(3):
-        errors = [abs(float(s.values[i]) - VALUES[i]) for s in run(ritz=True)]
-        assert rate(errors, 2) == near((1 / VALUES[i]) ** 2)
-    assert abs(float(run()[-1].values[1]) + 5) > 1e-3
+    A = pl.array(np.diag(VALUES), "mp:bits=128")
+    run = partial(linalg.orthogonal_iteration, A, x0=START[:, :3], rtol=0, maxiter=10)
+    errors = np.array([abs(s.values - VALUES[:3]).to_numpy() for s in run(ritz=True).history])
+    assert rate(errors, 2) == near((1 / VALUES[:3]) ** 2)
+    assert abs(float(run().values[1]) + 5) > 1e-3
 
 
 @pytest.mark.parametrize("A", [GENERAL, SYMMETRIC])
@@ -195,7 +195,14 @@ def test_a_failure_returns_the_last_iterate():
     assert not result.converged
     assert result.iterations == 0
     assert linalg.lr_iteration(pl.array([[0, 1], [1, 3]])).converged
-    assert linalg.lr_iteration(pl.array([[1, 3], [2, 0]]), maxiter=50).status == "not_converged"
+
+
+def test_partial_pivoting_makes_the_lr_iteration_cycle_and_the_default_does_not():
+    A = pl.array([[1, 3], [2, 0]])
+    assert linalg.lr_iteration(A, pivoting="partial", maxiter=200).status == "not_converged"
+    result = linalg.lr_iteration(A, maxiter=200)
+    assert result.converged
+    assert result.values.to_numpy() == pytest.approx([3, -2], rel=1e-13)
 
 
 def test_inverse_iteration_factorizes_once():

@@ -217,7 +217,14 @@ ENTRIES = (
         ),
         Instability("The dominant eigenvector has a tiny first component", _small_component),
     ),
-    _entry("lr-iteration", "LR iteration", lr_iteration, "Sec 7.3.4"),
+    _entry("lr-iteration", "LR iteration with pivoting in its basis", lr_iteration, "Sec 7.3.4"),
+    _entry(
+        "lr-iteration-partial",
+        "LR iteration with partial pivoting",
+        lr_iteration,
+        "Sec 7.3.4",
+        pivoting="partial",
+    ),
     _unstable(
         _entry(
             "lr-iteration-none",

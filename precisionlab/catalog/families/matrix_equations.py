@@ -89,7 +89,7 @@ def _sylvester(discrete: bool) -> Standard:
 
 def _lyapunov(discrete: bool) -> Standard:
     def error(X: Array, A: Array, Q: Array) -> Real:
-        if (X.conj().T != X).any():
+        if (Q.conj().T == Q).all() and (X.conj().T != X).any():
             return math.inf
         return _residual(discrete, X, A, -A.conj().T if discrete else A.conj().T, Q)
 

@@ -23,7 +23,7 @@ VARIANTS = {
     ],
     "qr-iteration": ["", "-hermitian"],
     "treppeniteration": ["", "-none"],
-    "lr-iteration": ["", "-none"],
+    "lr-iteration": ["", "-partial", "-none"],
 }
 
 ORACLES = {

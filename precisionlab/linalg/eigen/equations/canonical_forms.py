@@ -128,7 +128,7 @@ def jordan_structure(
     ----------
     rtol
         A singular value is zero if it is at most rtol·max(‖A - λI‖₂, |λ|). By default 10nu, up
-        to 1/16.
+        to 1/16. A format with u over 1/64 has no default.
 
     Raises
     ------
@@ -147,6 +147,8 @@ def jordan_structure(
     """
     check_matrix(A, square=True)
     if rtol is None:
+        if A.arithmetic.u_product > Fraction(1, 64):
+            raise ValueError(f"{A.arithmetic} is too coarse for a default rtol; give one")
         rtol = min(10 * len(A) * A.arithmetic.u_product, Fraction(1, 16))
     elif not 0 <= rtol < 1:
         raise ValueError(f"rtol must be at least 0 and less than 1, not {rtol!r}")

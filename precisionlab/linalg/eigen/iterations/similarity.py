@@ -43,25 +43,31 @@ def qr_iteration(A: Array, *, rtol: Tolerance = None, maxiter: int | None = None
     """
     problem = Eigenproblem(A, None, rtol, maxiter)
 
-    def step(T: Array) -> tuple[Array, Array]:
+    def step(X: Array, T: Array) -> tuple[Array, Array]:
         factors = qr(T)
         T = factors.R @ factors.Q
         if problem.is_hermitian:
             mirror_lower(T)
-        return factors.Q, T
+        return X @ factors.Q, T
 
     return problem.run(_similarities(problem, step))
 
 
 def lr_iteration(
-    A: Array, *, pivoting: str = "partial", rtol: Tolerance = None, maxiter: int | None = None
+    A: Array, *, pivoting: str = "basis", rtol: Tolerance = None, maxiter: int | None = None
 ) -> EigenIteration:
     """Approach a triangular form by Rutishauser's LR iteration: T = LR, then T ← RL.
 
-    It is `qr_iteration` with an LU factorization, whose row interchanges go into L, and it has the
-    same rates and stopping rule. `vectors` is the product of the Ls. These are not unitary, so
-    with `pivoting="none"` one small pivot can ruin the eigenvalues of a run that converges. With
-    pivoting the iteration can cycle, as it does on [1 3; 2 0].
+    It is `qr_iteration` with an LU factorization, and has the same rates and stopping rule.
+    `vectors` is the product X of the Ls, which is not unitary.
+
+    Parameters
+    ----------
+    pivoting
+        With "none", one small pivot can ruin the eigenvalues of a run that converges. "partial"
+        bounds each L, but not their product, and often fails to converge: [1 3; 2 0] cycles.
+        "basis" pivots in XT instead, as `treppeniteration` would, which bounds the entries of X
+        by 1. A step that keeps the last one's pivot order is then, mathematically, a plain one.
 
     References
     ----------
@@ -74,22 +80,29 @@ def lr_iteration(
     ok 6.0000 1.0000
     """
     problem = Eigenproblem(A, None, rtol, maxiter)
-    check_choice("pivoting", pivoting, ROW_PIVOTING)
+    check_choice("pivoting", pivoting, ("basis", *ROW_PIVOTING))
 
-    def step(T: Array) -> tuple[Array, Array]:
-        factors = lu(T, pivoting)
-        L = factors.L[np.argsort(factors.rows)]
-        return L, factors.U @ L
+    def step(X: Array, T: Array) -> tuple[Array, Array]:
+        if pivoting == "basis":
+            G, R = _permuted_lu(X @ T, "partial")
+            return G, R @ lu(X).solve(G)
+        L, R = _permuted_lu(T, pivoting)
+        return X @ L, R @ L
 
     return problem.run(_similarities(problem, step))
 
 
+def _permuted_lu(M: Array, pivoting: str) -> tuple[Array, Array]:
+    """Return L and R with M = LR, where L has taken in the row interchanges."""
+    factors = lu(M, pivoting)
+    return factors.L[np.argsort(factors.rows)], factors.U
+
+
 def _similarities(
-    problem: Eigenproblem, step: Callable[[Array], tuple[Array, Array]]
+    problem: Eigenproblem, step: Callable[[Array, Array], tuple[Array, Array]]
 ) -> Iterator[Iterate]:
-    """Yield the iterates of a step that takes T to a matrix S and to S⁻¹TS."""
+    """Yield the iterates of a step that takes X and T to XS and S⁻¹TS, for some S."""
     X, T = identity_like(problem.A), problem.A
     while True:
         yield problem.judged(X, T, norm(tril(T, -1), axis=0))
-        S, T = step(T)
-        X = X @ S
+        X, T = step(X, T)
