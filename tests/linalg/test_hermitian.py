@@ -104,7 +104,11 @@ def test_second_differences_have_their_known_eigenvalues(method, spec):
 def test_collection(method, name, spec):
     d, e, reference = COLLECTION[name]
     system = eigh_tridiagonal(pl.array(d, spec), pl.array(e, spec), method)
-    check_ratios(pl.array(full(d, e), spec), system)
+    A = pl.array(full(d, e), spec)
+    if len(d) < 60:
+        check_ratios(A, system)
+    else:  # exact products of vectors that span hundreds of binades are slow
+        check_in_binary64(A, system, 2 * len(d) * float(A.arithmetic.u))
     tolerance = 4 * len(d) * max(pl.arithmetic(spec).u, 2.0**-53) * abs(reference).max()
     assert abs(system.values.to_numpy() - reference).max() <= tolerance
 

@@ -44,8 +44,9 @@ def _distances(
     """Find the zeros of h by Li's "middle way", with bisection whenever that leaves the bracket."""
     distances, active = upper.copy(), np.arange(len(upper))
     t, u, bits = upper, like(upper, upper.arithmetic.u), precision_bits(upper)
+    lies_ahead = offsets > 0
     for step in range(2 * bits + 40):
-        differences, is_ahead = offsets[:, active] - t, offsets[:, active] > 0
+        differences, is_ahead = offsets[:, active] - t, lies_ahead[:, active]
         terms, remaining = weights[:, None] / differences, gaps[active] - t
         h = side[active] + _total(terms)
         lower, upper = where(h < 0, t, lower), where(h < 0, upper, t)
@@ -87,7 +88,8 @@ def _total(terms: Array) -> Array:
 def root_of_quotient(numerators: Array, denominators: Array) -> Array:
     """Return sqrt(Π|numerator/denominator|) along each row, with the exponents kept apart."""
     (top, high), (bottom, low) = _split(abs(numerators)), _split(abs(denominators))
-    factors, exponents = top / bottom, (high - low).sum(1)
+    factors, more = _split(top / bottom)
+    exponents = (high - low + more).sum(1)
     while (count := factors.shape[1]) > 1:
         half = count // 2
         products = factors[:, :half] * factors[:, half : 2 * half]
@@ -97,5 +99,10 @@ def root_of_quotient(numerators: Array, denominators: Array) -> Array:
 
 
 def _split(x: Array) -> tuple[Array, NDArray[np.int64]]:
+    """Take the exponents out of positive numbers, unless products and quotients are safe as is."""
+    a = x.arithmetic
+    reach = max(x.max().logb(), -x.min().logb()) + 1
+    if a.emin is None or a.emax is None or 2 * reach < min(-a.emin, a.emax):
+        return x, np.zeros(x.shape, np.int64)
     exponents = usable_exponents(x.logb(), x)
     return x.scalb(-exponents), exponents
