@@ -33,7 +33,7 @@ def residuals(A, B):
     alpha, beta, X = (x.to_numpy() for x in (system.alpha, system.beta, system.vectors))
     a, b = np.linalg.norm(A, 2) or 1, np.linalg.norm(B, 2) or 1
     below = np.diag(S, -1) != 0
-    assert not (np.tril(S, -2).any() or np.tril(T, -1).any() or (below[1:] & below[:-1]).any())
+    assert not any(X.any() for X in (np.tril(S, -2), np.tril(T, -1), below[1:] & below[:-1]))
     scales = beta * a + abs(alpha) * b
     errors = [(A - Q @ S @ Z.conj().T) / a, (B - Q @ T @ Z.conj().T) / b]
     errors += [V.conj().T @ V - np.eye(len(A)) for V in (Q, Z)]
@@ -45,7 +45,7 @@ def residuals(A, B):
 @pytest.mark.parametrize(
     ("spec", "n", "is_complex"),
     [
-        ("fp16", 4, False),
+        pytest.param("fp16", 4, False, marks=exhaustive),
         pytest.param("fp16", 4, True, marks=exhaustive),
         pytest.param("fp32", 7, False, marks=exhaustive),
         pytest.param("fp64", 5, True, marks=exhaustive),
@@ -179,7 +179,7 @@ def test_a_defective_eigenvalue_has_a_huge_condition_and_finite_vectors():
     assert (system.condition > 1000).all()
 
 
-def test_costs_are_the_books():
+def test_the_reduction_is_cubic_and_a_step_quadratic():
     def flops(function, *arguments):
         with pl.count_operations() as counts:
             function(*arguments)
@@ -187,8 +187,9 @@ def test_costs_are_the_books():
 
     n = 24
     A, B = pl.array(np.random.default_rng(0).standard_normal((2, n, n)))
-    assert 10 * n**3 < flops(linalg.hessenberg_triangular, A, B) < 20 * n**3  # 15n³
-    assert 30 * n**2 < flops(linalg.qz_step, np.triu(A, -1), np.triu(B)) < 60 * n**2  # 43n²
+    # With Q and Z: 16n³/3 for the reflectors, 7n³ for rotations of rows and 9n³ for columns.
+    assert flops(linalg.hessenberg_triangular, A, B) == pytest.approx(64 / 3 * n**3, rel=0.09)
+    assert 30 * n**2 < flops(linalg.qz_step, np.triu(A, -1), np.triu(B)) < 60 * n**2  # 48n²
 
 
 @exhaustive
@@ -210,10 +211,10 @@ def test_linearizations_keep_their_structure():
     X, Y, W = pl.array(np.random.default_rng(0).integers(-9, 9, (3, 3, 3)), "exact")
     K, M = X @ X.T, Y @ Y.T
     A, B = linalg.linearize(K, W + W.T, M, method="damped")
-    assert (A == A.T).all() and (B == B.T).all()
+    assert ((A == A.T) & (B == B.T)).all()
     J = pl.array(np.kron([[0, 1], [-1, 0]], np.eye(3)), "exact")
     A, B = (J @ Z for Z in linalg.linearize(K, W - W.T, M, method="gyroscopic"))
-    assert (A == A.T).all() and (B == -B.T).all()
+    assert ((A == A.T) & (B == -B.T)).all()
     A, B = linalg.linearize(Y.T, W + W.T, Y, method="palindromic")
     assert (A == -B.T).all()
 

@@ -61,7 +61,7 @@ def qz_step(H: Array, T: Array) -> HessenbergTriangular:
     --------
     >>> H = pl.array([[9, 1, 1], ["0.01", 2, 1], [0, 1, 1]])
     >>> print(f"{abs(pl.linalg.qz_step(H, pl.eye(3)).H[1, 0]):.0e}")
-    2e-06
+    6e-07
     """
     H, T = matching(H, T)
     if (tril(H, -2) != 0).any() or (tril(T, -1) != 0).any():

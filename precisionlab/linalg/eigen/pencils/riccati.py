@@ -33,8 +33,8 @@ def solve_riccati(A: Array, F: Array, G: Array) -> Array:
     Raises
     ------
     Breakdown
-        If no stabilizing solution is found: X is returned only if A - FX is stable as computed and
-        the relative residual is under √u. Also on overflow.
+        If no stabilizing solution is found: X is returned only if A - FX is stable by more than
+        its roundoff, and the relative residual is under √u. Also on overflow.
 
     References
     ----------
@@ -106,8 +106,10 @@ def _verify(A: Array, F: Array, G: Array, X: Array) -> None:
         ratio = residual / (norm(G) + x * (2 * norm(A) + x * norm(F)))
         if ratio * ratio > A.arithmetic.u:
             raise _unsolvable("the Hamiltonian matrix has eigenvalues too near the imaginary axis")
-    if (schur(closed_loop).values.real >= 0).any():
-        raise _unsolvable("A - FX is not stable")
+    # A mode that F cannot reach gives a huge X, and then the roundoff in FX can seem to move it.
+    roundoff = max_abs(abs(A) + abs(F) @ abs(X)) * A.arithmetic.u
+    if (schur(closed_loop).values.real >= -roundoff).any():
+        raise _unsolvable("A - FX is not stable by more than its roundoff")
 
 
 def _unsolvable(reason: str, status: Status = Status.breakdown) -> Breakdown:
