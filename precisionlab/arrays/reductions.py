@@ -35,7 +35,7 @@ def add_product(k: Kernels, C: Parts, A: Parts, B: Parts, subtract: bool, track:
 def _add_complex_products(k: Kernels, C: Parts, A: Parts, B: Parts, subtract: bool) -> None:
     """Form each complex product, then add it, as a loop over scalars would."""
     done = k.add_complex_product(C, A, B, subtract)
-    if done == len(C[0]):
+    if 0 < done == len(C[0]):  # an empty product still takes its turns in a random stream
         return
     C, A = (C[0][done:], C[1][done:]), (A[0][done:], A[1][done:])
     size = C[0].size

@@ -123,6 +123,13 @@ def test_products_of_views(spec):
     check(spec, update, update, [REAL, MIXED, COMPLEX])
 
 
+def test_an_empty_complex_product_draws_as_its_formula_does():
+    A, B = (pl.ones((9, 9), "fp16:rounding=stochastic:seed=1", dtype=complex) for _ in range(2))
+    A[:0] @ A[0]
+    B[:0] * B[0]
+    assert_same(A / 3, B / 3)
+
+
 def test_complex_factors_keep_their_order_where_it_matters():
     A = matrix(pl.arithmetic("double-double"), True, False, 1) / 3
     assert_same(A @ A[0], (A * A[0]).sum(axis=1))
