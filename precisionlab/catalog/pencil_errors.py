@@ -26,7 +26,7 @@ def size(X: Any) -> Fraction:
 def ratio(error: Fraction, scale: Fraction) -> float:
     if not scale:
         return math.inf if error else 0.0
-    return float(min(error / scale, 10**300))
+    return float(min(error / scale, Fraction(10**300)))
 
 
 def is_banded(X: Array, subdiagonals: int) -> bool:

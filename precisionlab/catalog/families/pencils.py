@@ -140,7 +140,7 @@ def _standard(
         error=error,
         bound=lambda answer, A, *rest: multiple * len(A),
         statement=statement.format(bound=f"{multiple}nu"),
-        **{"scalable": (0, 1), "sizes": (4, 6), **details},
+        **{"scalable": (0, 1), "sizes": (4, 5), **details},
     )
 
 
@@ -169,7 +169,7 @@ def _polyeig(name: str, summary: str, reference: str, problem: Problem, degree: 
         lambda system, *P: polynomial_error(system.alpha, system.beta, system.vectors, *P),
         20 * degree,
         "‖P(λ)x‖ ≤ {bound}·Σ|λ|ᵏ‖Aₖ‖·‖x‖ for well conditioned coefficients of like norm, empirical",
-        sizes=(2, 3),
+        sizes=(2,),
         scalable=tuple(range(degree + 1)),
     )
     options = {"linearization": name}

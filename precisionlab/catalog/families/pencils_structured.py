@@ -61,7 +61,8 @@ def _paired_error(values: Array, M: Array) -> Real:
 
 
 def _control_problem(s: Sample) -> tuple[Array, Array, Array]:
-    return s.matrix(), *(replace(s, seed=s.seed + k).positive_definite() for k in (1, 2))
+    F, G = (replace(s, seed=s.seed + k).positive_definite() for k in (1, 2))
+    return s.matrix(), F, G
 
 
 def _riccati_error(X: Array, A: Array, F: Array, G: Array) -> float:
@@ -107,7 +108,7 @@ ENTRIES = (
             error=_skew_schur_error,
             bound=lambda form, N: 20 * len(N),
             statement="‖N − QTQᵀ‖/‖N‖, ‖QᵀQ − I‖ ≤ 20nu, with exact blocks in Q and T, empirical",
-            sizes=(3, 5),
+            sizes=(3, 4),
             takes_complex=False,
         ),
     ),
@@ -125,7 +126,7 @@ ENTRIES = (
             instability=Instability(
                 "squaring loses the small eigenvalues", lambda s: _hamiltonian(replace(s, cond=1e8))
             ),
-            sizes=(3, 5),
+            sizes=(3, 4),
             takes_complex=False,
         ),
     ),

@@ -155,7 +155,8 @@ def chordal_distance(a: Any, b: Any) -> Array:
         ):
             raise ValueError(f"shapes {a.shape} and {b.shape} do not broadcast")
         (a, c, first), (b, d, second) = _homogeneous(a), _homogeneous(b)
-        return abs(a * d - b * c) / (first * second)
+        distances: Array = abs(a * d - b * c) / (first * second)
+    return distances
 
 
 def _homogeneous(z: Array) -> tuple[Array, Array, Array]:

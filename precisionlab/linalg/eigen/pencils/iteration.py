@@ -30,7 +30,7 @@ def iterate(pencil: Pencil, check: Check) -> None:
     while last >= 0:
         first = _split(A, last, negligible_a, stalled=sweeps >= PATIENCE)
         small = first + np.flatnonzero(abs(B.diagonal()[first : last + 1]) <= negligible_b)
-        for k in small:
+        for k in map(int, small):
             B[k, k] = 0
         if first < last and len(small):
             pencil.deflate_infinite(first, last, first if small[0] == first else int(small[-1]))
