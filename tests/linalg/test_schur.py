@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import scipy.linalg
@@ -151,6 +153,16 @@ def test_small_integer_matrices_in_other_arithmetics(spec):
         check_eig(A, tolerance(A, 20))
 
 
+@slow
+@pytest.mark.parametrize("spec", ["bf16", "bf16:rounding=stochastic:seed=1"])
+def test_small_integer_matrices_keep_a_digit_in_bf16(spec):
+    rng = np.random.default_rng(0)
+    for _ in range(100):
+        A = pl.array(integer_matrix(rng, 4), spec)
+        result = linalg.eig(A)
+        assert measure.eigenpair_error(A, result.values, result.vectors, 2) <= tolerance(A)
+
+
 def test_a_defective_eigenvalue_at_a_thousand_bits():
     A = pl.array([[0, 0, 1], [1, 0, -3], [0, 1, 3]], "mp:bits=1000")  # (z - 1)³
     form = linalg.schur(A)
@@ -274,7 +286,7 @@ def test_a_single_shift_converges_quadratically():
     A = pl.array([[4, 1, 2], [1, 3, 5], [0, 0.01, 1]], "mp:bits=400")
     sizes = [abs(step[-1]).logb() for step in linalg.hessenberg_qr_iteration(A).history]
     assert len(sizes) > 5
-    assert all(after < 2 * before + 4 for before, after in zip(sizes, sizes[1:-1], strict=False))
+    assert all(after < 2 * before + 4 for before, after in pairwise(sizes[:-1]))
 
 
 def test_explicit_complex_shifts_leave_an_imaginary_residue():
@@ -294,6 +306,15 @@ def test_selected_eigenvectors_of_ill_conditioned_values():
     assert measure.eigenpair_error(frank, values, X) < tolerance(frank, 2)
     with pytest.raises(pl.Breakdown, match="not an eigenvalue"):
         linalg.selected_eigenvectors(frank, [100])
+
+
+@pytest.mark.parametrize("name", ["near overflow", "near underflow", "Jordan block", "zero"])
+@pytest.mark.parametrize("spec", ["bf16", "fp16:subnormals=off"])
+def test_selected_eigenvectors_at_the_ends_of_the_range(spec, name):
+    A = lapack_types.general(6, spec)[name]
+    values = linalg.eig(A, vectors=False).values
+    X = linalg.selected_eigenvectors(A, values)
+    assert measure.eigenpair_error(A, values, X, 2) < tolerance(A)
 
 
 def test_balancing_is_exact_at_the_ends_of_the_range():

@@ -110,7 +110,8 @@ def _nearly_reducible(s: Sample) -> tuple[Array]:
 def _balancing_error(result: Any, A: Array) -> Real:
     """Zero if B is exactly similar, no larger, and balanced; otherwise infinite."""
     B, e, base = exactly(result.B), result.exponents, A.arithmetic.base
-    if (B.scalb(e[:, None] - e) != exactly(A)[result.order][:, result.order]).any():
+    D = exactly(base) ** e
+    if (D[:, None] * B / D != exactly(A)[result.order][:, result.order]).any():
         return math.inf
     sizes = [sorted((_size(B[i]), _size(B[:, i]))) for i in range(len(B))]
     even = all(large <= base**2 * small for small, large in sizes)

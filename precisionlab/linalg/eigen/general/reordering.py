@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from precisionlab.arrays import Array, block, max_abs, triu, where
+from precisionlab.arrays import Array, block, like, max_abs, triu, where
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
@@ -95,7 +95,8 @@ def _exchange(form: Similarity, start: int, middle: int, stop: int) -> None:
         form.rotate(start, stop, [(0, 1, c, s)])
     else:
         form.rotate(start, stop, _exchanging_rotations(before, p))
-        if max_abs(B[q:, :q]) > epsilon(B) * max_abs(before) * SWAP_TOLERANCE:
+        eps = max(epsilon(B), like(B, B.arithmetic.u_product))
+        if max_abs(B[q:, :q]) > eps * max_abs(before) * SWAP_TOLERANCE:
             raise Breakdown(
                 f"the blocks at rows {start} and {middle} are too close to exchange stably in "
                 f"{B.arithmetic}; the complex Schur form can always be reordered",

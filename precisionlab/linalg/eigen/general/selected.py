@@ -7,6 +7,7 @@ from typing import Any
 
 from precisionlab.arrays import Array, like, ones, zeros_like
 from precisionlab.arrays.checks import check_finite, check_matrix, stop_on_overflow
+from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.general.reduction import reduce_by_reflectors
 from precisionlab.linalg.eigen.general.similarity import (
@@ -74,10 +75,15 @@ def _null_vector(R: Array, goal: Array) -> tuple[Array, Array]:
     A second plain step can undo the first when the eigenvalue is ill conditioned. So further steps
     solve with RᴴR, and approach the singular vector whose residual is the least there is.
     """
-    b = ones(len(R), R.arithmetic)
+    b, exponent = ones(len(R), R.arithmetic), leading_exponent(R)
+
+    def direction(U: Array, b: Array) -> Array:
+        x, _ = solve_scaled(U, b.scalb(exponent))  # with b of R's size, x cannot underflow
+        return unit_columns(x[:, None])[0][:, 0]
+
     for _ in range(1 + EXTRA_STEPS):
-        x = unit_columns(solve_scaled(R, b)[0][:, None])[0][:, 0]
+        x = direction(R, b)
         if (residual := norm(R @ x)) <= goal:
             break
-        b = solve_scaled(R.conj().T[::-1, ::-1], x[::-1])[0][::-1]
+        b = direction(R.conj().T[::-1, ::-1], x[::-1])[::-1]
     return x, residual

@@ -70,17 +70,17 @@ def triangularize(M: Array, bandwidth: int) -> Rotations:
 def working_exponent(A: Array, *, beside: Array | None = None) -> int:
     """Return the e for which A·baseᵉ is safest to work on, with any shifts `beside` it.
 
-    A small matrix is raised until u·‖A‖ is far from underflow. A large one is lowered only until
-    sums of a few rows fit, which spares its small entries.
+    A small matrix is raised to 1, or beyond if u·‖A‖ would be near underflow. A large one is
+    lowered only until sums of a few rows fit, which spares its small entries.
     """
     owner = A.arithmetic
     top = leading_exponent(A if beside is None else max(max_abs(A), max_abs(beside)))
-    if owner.emax is None or owner.t is None:
+    if owner.emax is None or owner.emin is None or owner.t is None:
         return 0
-    highest = owner.emax - 1
+    lowest, highest = max(0, min(owner.t // 2, owner.emin + 2 * owner.t)), owner.emax - 1
     while owner.base ** (owner.emax - 1 - highest) < 4 * len(A):
         highest -= 1
-    return int(usable_exponents(min(max(top, owner.t // 2), highest) - top, A))
+    return int(usable_exponents(min(max(top, lowest), highest) - top, A))
 
 
 def epsilon(A: Array) -> Array:
