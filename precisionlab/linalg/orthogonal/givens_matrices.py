@@ -40,7 +40,7 @@ class Givens(Transformation):
         """Return Stewart's one number for a real rotation, by (5.1.9) of Golub and Van Loan.
 
         It keeps the smaller of c and s, as ±s/2 or ±2/c, because √(1 - x²) is inaccurate for x near
-        1. A c so small that 2/c overflows counts as zero if it is under u, or else raises Breakdown.
+        1. A c so small that 2/c overflows counts as zero; if it exceeds u, that is a Breakdown.
 
         Examples
         --------
