@@ -46,7 +46,7 @@ def roots(diagonal: Array) -> Array:
 
 
 class RelativeTest:
-    """An entry is negligible if |aᵢⱼ| ≤ u·sqrt|aᵢᵢ·aⱼⱼ|, or if it has underflowed."""
+    """An entry is negligible if |aᵢⱼ| ≤ u·sqrt|aᵢᵢ·aⱼⱼ|, or tiny beside all of A's own."""
 
     def __init__(self, A: Array):
         owner = A.arithmetic
@@ -55,6 +55,10 @@ class RelativeTest:
         # few units are noise, and a narrow format needs the rest.
         if owner.min_subnormal and 2 * owner.u == owner.eps:
             self._floor = min(self._floor, like(A, max(len(A), 4) * owner.min_subnormal))
+        # Beside a diagonal entry that stays zero, only underflow would end it, and may never come.
+        exponents = A.logb()[A != 0]
+        if owner.t and exponents.size:
+            self._floor = max(self._floor, like(A, 1).scalb(exponents.min() - 2 * owner.t))
 
     def fails(self, size: Array, left: Array, right: Array) -> Any:
         """Return where the moduli `size` matter, given the `roots` of their diagonal entries."""
