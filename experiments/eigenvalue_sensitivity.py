@@ -114,7 +114,7 @@ def distance_by_precision(table: DataFrame) -> Figure:
             axes.loglog(run.u, run.distance, linestyle="", **lab.arithmetic_style(str(spec)))
         axes.plot(runs.u, runs.u, "k--", label="u")
         axes.plot(runs.u, runs.u ** (1 / n), "k:", label="$u^{1/n}$")
-        axes.set(title=f"{matrix}, n = {n}", xlabel="u")
+        axes.set(title=f"{matrix}, n = {n}", xlabel="u", xticks=[1e-32, 1e-24, 1e-16, 1e-8, 1])
     panels[0].set(ylabel="largest distance to a true eigenvalue")
     return figure
 

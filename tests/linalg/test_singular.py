@@ -6,6 +6,7 @@ import scipy.linalg
 
 import precisionlab as pl
 from precisionlab import linalg, measure
+from precisionlab.arrays.rotations import rotate_rows
 from precisionlab.linalg.eigen.singular import golub_kahan
 from precisionlab.linalg.orthogonal.pivoted import pivoted_qr
 
@@ -196,7 +197,7 @@ def test_small_integer_matrices(spec, method, count):
 
 def block_of(d, e):
     n = len(d)
-    return golub_kahan.Block(list(pl.array(d)), list(pl.array(e)), range(n), pl.eye(n), pl.eye(n))
+    return golub_kahan.Block(list(pl.array(d)), list(pl.array(e)), range(n), [], [])
 
 
 def dense(d, e):
@@ -222,7 +223,10 @@ def test_chasing_a_zero_splits_the_matrix(k):
         block.flip()
     B = dense(block.d, block.e)
     assert not (B[k] if k < 3 else B[:, k]).any()
-    assert left.to_numpy().T @ B @ right.to_numpy() == pytest.approx(dense(d, e), abs=1e-14)
+    Ut, Vt = pl.eye(4), pl.eye(4)
+    rotate_rows(Ut, left)
+    rotate_rows(Vt, right)
+    assert Ut.to_numpy().T @ B @ Vt.to_numpy() == pytest.approx(dense(d, e), abs=1e-14)
 
 
 def test_the_gram_matrix_loses_what_the_others_keep():
@@ -259,11 +263,11 @@ def flops(function, *arguments, **options):
 
 
 def test_costs():
-    A = pl.gallery.randn((200, 16), "fp32", seed=0)
+    A = pl.gallery.randn((100, 10), "fp32", seed=0)
     direct, qr_first = (flops(linalg.svd, A, m, vectors=False) for m in ("golub-kahan", "r-svd"))
-    assert direct < 1.5 * 4 * 200 * 16**2
+    assert direct < 1.5 * 4 * 100 * 10**2
     assert qr_first < 0.8 * direct
-    assert flops(linalg.svd_bidiagonal, A[:30, 0], A[:29, 1], vectors=False) < 60 * 30**2
+    assert flops(linalg.svd_bidiagonal, A[:20, 0], A[:19, 1], vectors=False) < 60 * 20**2
 
 
 def test_the_two_norm_of_a_stack_of_matrices():

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from precisionlab.arrays import Array, argmax_abs, eye, like, sqrt, triu, where
+from precisionlab.arrays import Array, argmax_abs, eye, like, sqrt, where
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
-from precisionlab.linalg.orthogonal.reflectors import accumulate, reflector
+from precisionlab.linalg.orthogonal.factored import annihilate_column
+from precisionlab.linalg.orthogonal.reflectors import accumulate
 from precisionlab.linalg.products.norms import norm
 
 
@@ -34,14 +35,11 @@ def pivoted_qr(A: Array) -> PivotedQR:
             pivot = k + argmax_abs(lengths[k:])
             for x in (R.T, cols, lengths, computed):
                 x[[k, pivot]] = x[[pivot, k]]
-            P = reflector(R[k:, k])
-            P._left(R[k:, k + 1 :])
-            R[k, k] = P.alpha
-            reflectors.append(P)
+            reflectors.append(annihilate_column(R[k:, k:]))
             _downdate(lengths[k + 1 :], computed[k + 1 :], R[k:, k + 1 :])
             check(k)
         identity = eye((m, steps), A.arithmetic, dtype=complex if A.is_complex else None)
-        return PivotedQR(accumulate(reflectors, identity), triu(R[:steps]), cols)
+        return PivotedQR(accumulate(reflectors, identity), R[:steps], cols)
 
 
 def _downdate(lengths: Array, computed: Array, columns: Array) -> None:

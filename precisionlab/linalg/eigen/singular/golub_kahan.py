@@ -12,19 +12,20 @@ from precisionlab.linalg.orthogonal.rotations import plane_rotation
 
 PATIENCE = 10  # sweeps without a deflation, after which the safeguards start
 MAX_SWEEPS = 100  # and after which the iteration has failed
+BATCH = 2000  # rotations that are applied to the vectors in one call
 
 Rotations = list[tuple[int, int, Array, Array]]
 
 
 @dataclass
 class Block:
-    """A diagonal block of B. Its vectors are the rows `places` of `left` and `right`."""
+    """A diagonal block of B, at these places, and the rotations still owed to the vectors."""
 
     d: list[Array]
     e: list[Array]
     places: range
-    left: Array
-    right: Array
+    left: Rotations
+    right: Rotations
 
     def part(self, start: int, stop: int) -> Block:
         d, e = self.d[start:stop], self.e[start : stop - 1]
@@ -39,7 +40,9 @@ class Block:
 
 def diagonalize(U: Array, d: Array, e: Array, V: Array) -> tuple[Array, Array, Array]:
     """Return U, s and V with the same product as U·B·Vᴴ. s is unsorted, and has either sign."""
-    s, left, right = zeros_like(d), U.T.copy(), V.T.copy()
+    s, Ut, Vt = zeros_like(d), U.T.copy(), V.T.copy()
+    left: Rotations = []
+    right: Rotations = []
     u = like(d, d.arithmetic.u)
     roundoff = u * max(max_abs(d), max_abs(e))
     pending = [Block(list(d), list(e), range(len(d)), left, right)] if len(d) else []
@@ -49,7 +52,12 @@ def diagonalize(U: Array, d: Array, e: Array, V: Array) -> tuple[Array, Array, A
             pending += _iterate_until_split(block, u, roundoff)
         else:
             s[block.places[0]] = block.d[0]
-    return left.T, s, right.T
+        if len(left) >= BATCH or not pending:
+            for vectors, rotations in ((Ut, left), (Vt, right)):
+                if vectors.size:
+                    rotate_rows(vectors, rotations)
+                rotations.clear()
+    return Ut.T, s, Vt.T
 
 
 def _iterate_until_split(block: Block, u: Array, roundoff: Array) -> list[Block]:
@@ -107,24 +115,20 @@ def shifted_column(d: list[Array], e: list[Array]) -> tuple[Array, Array]:
 def golub_kahan_step(block: Block, y: Array, z: Array) -> None:
     """Make the implicit QR step on BᵀB whose first rotation takes (y, z) to the first axis."""
     d, e = block.d, block.e
-    left: Rotations = []
-    right: Rotations = []
     for k, (i, j) in enumerate(pairwise(block.places)):
         c, s, r = plane_rotation(y, z)
-        right.append((i, j, c, s))
+        block.right.append((i, j, c, s))
         if k:
             e[k - 1] = r
         y, f = c * d[k] + s * e[k], c * e[k] - s * d[k]
         z, g = s * d[k + 1], c * d[k + 1]
 
         c, s, d[k] = plane_rotation(y, z)
-        left.append((i, j, c, s))
+        block.left.append((i, j, c, s))
         y, d[k + 1] = c * f + s * g, c * g - s * f
         if k + 1 < len(e):
             z, e[k + 1] = s * e[k + 1], c * e[k + 1]
     e[-1] = y
-    _rotate(block.left, left)
-    _rotate(block.right, right)
 
 
 def chase_zero(block: Block, k: int) -> None:
@@ -133,16 +137,9 @@ def chase_zero(block: Block, k: int) -> None:
     if k == len(e):
         block.flip()
         k = 0
-    rotations: Rotations = []
     bulge, d[k], e[k] = e[k], like(d[k], 0), like(d[k], 0)
     for j in range(k + 1, len(d)):
         c, s, d[j] = plane_rotation(d[j], bulge)
-        rotations.append((block.places[j], block.places[k], c, s))
+        block.left.append((block.places[j], block.places[k], c, s))
         if j < len(e):
             bulge, e[j] = -s * e[j], c * e[j]
-    _rotate(block.left, rotations)
-
-
-def _rotate(vectors: Array, rotations: Rotations) -> None:
-    if vectors.size:
-        rotate_rows(vectors, rotations)
