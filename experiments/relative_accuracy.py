@@ -1,5 +1,6 @@
 """The small eigenvalues and singular values of graded matrices (Golub and Van Loan, 8.5.5)."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,7 @@ def trial(
     kind: str, method: str, grading: float, seed: int, arithmetic: pl.Arithmetic
 ) -> dict[str, Any]:
     A, u = matrix(kind, grading, seed, arithmetic), float(arithmetic.u)
+    error: Callable[..., Any]
     if kind == "graded definite":
         values, error = pl.linalg.eigh(A, method, vectors=False).values, measure.eigenvalue_error
     else:
