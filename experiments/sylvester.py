@@ -80,6 +80,7 @@ def residual_by_separation(table: DataFrame) -> Figure:
     title = "Does a small sep raise the residual?"
     figure, panels = by_separation(table, "roundoffs", title, "relative residual / u")
     for axes in panels:
+        axes.set_ylim(top=4 * N)  # room for the crosses above the bound
         axes.axhline(1, color="black", ls=":", label="u")
         axes.axhline(2 * N, color="black", ls="--", label="(m + n)u")
     return figure
@@ -103,10 +104,20 @@ def error_follows_sep(table: DataFrame) -> lab.Claim:
     ratios = runs.forward_error * runs.sep / runs.u
     return lab.Claim(
         "Where sep exceeds 10u(‖A‖ + ‖B‖), every run succeeds, with an error under "
-        "2√3·u(‖A‖ + ‖B‖)/sep and typically within a factor of 100 of that.",
-        (runs.status == "ok").all() and ratios.max() <= 12**0.5 <= 100 * ratios.median(),
-        f"{len(runs)} runs: median {ratios.median():.2g} and at most {ratios.max():.2g} "
-        "times u(‖A‖ + ‖B‖)/sep",
+        "2√3·u(‖A‖ + ‖B‖)/sep.",
+        (runs.status == "ok").all() and ratios.max() <= 12**0.5,
+        f"{len(runs)} runs: at most {ratios.max():.2g} times u(‖A‖ + ‖B‖)/sep",
+    )
+
+
+def sep_can_be_pessimistic(table: DataFrame) -> lab.Claim:
+    runs = resolved(table)
+    least = (runs.forward_error * runs.sep / runs.u).groupby(runs.matrix).min()
+    return lab.Claim(
+        "For the normal matrices the error is at least 1/30 of u(‖A‖ + ‖B‖)/sep. "
+        "For the nonnormal ones it can be under a thousandth of it.",
+        least["normal"] >= 1 / 30 and least["nonnormal"] < 1e-3,
+        f"down to {least['normal']:.2g} and {least['nonnormal']:.2g} of it",
     )
 
 
@@ -146,5 +157,11 @@ experiment = lab.Experiment(
     grid={"matrix": MATRICES, "level": range(9), "seed": [0], "arithmetic": ARITHMETICS},
     quick={"level": [0, 2, 6], "seed": [0], "arithmetic": ["fp16", "fp32", "fp64"]},
     figures=[error_by_separation, residual_by_separation, gap_by_separation],
-    claims=[error_follows_sep, residual_stays_small, gap_misleads, estimate_is_close],
+    claims=[
+        error_follows_sep,
+        sep_can_be_pessimistic,
+        residual_stays_small,
+        gap_misleads,
+        estimate_is_close,
+    ],
 )

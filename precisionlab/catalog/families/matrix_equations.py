@@ -110,7 +110,7 @@ def reference_bits(A: Array) -> int:
 
 
 def _true_sep(A: Array, B: Array) -> Array:
-    kron: Callable[..., Array] = np.kron
+    kron: Any = np.kron
     K = kron(eye(len(B), "exact"), exactly(A)) - kron(exactly(B).T, eye(len(A), "exact"))
     return exactly(measure.singular_values(K, bits=reference_bits(A)).min())
 
@@ -179,7 +179,7 @@ def _block_error(form: BlockDiagonalization, A: Array) -> Real:
     if (form.D[labels[:, None] != labels] != 0).any():
         return math.inf
     A, Y, D = map(exactly, (A, form.Y, form.D))
-    volume = np.linalg.det(Y.conj().T @ Y)  # type: ignore[call-overload]
+    volume = np.linalg.det(Y.conj().T @ Y)
     return max(ratio(A @ Y - Y @ D, size(A) * size(Y)), ratio(volume - 1, 4 * size(Y) ** 2))
 
 

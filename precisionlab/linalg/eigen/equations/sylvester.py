@@ -21,9 +21,9 @@ _METHODS = ("bartels-stewart", "bartels-stewart-complex", "kronecker")
 def solve_sylvester(A: Array, B: Any, C: Any, *, method: str = "bartels-stewart") -> Array:
     """Solve AX + XB = C, where A is m×m and B is n×n.
 
-    The residual is a modest multiple of u(‖A‖ + ‖B‖)‖X‖, so the relative error is of order
-    u(‖A‖ + ‖B‖)/sep(A, -B): see `sylvester_bound`. As with `solve`, an equation that is singular
-    only to within roundoff gets a huge X, not a failure.
+    The residual is a modest multiple of u(‖A‖ + ‖B‖)‖X‖, so the relative error is at most of
+    order u(‖A‖ + ‖B‖)/sep(A, -B): see `sylvester_bound`. As with `solve`, an equation that is
+    singular only to within roundoff gets a huge X, not a failure.
 
     Parameters
     ----------
@@ -125,14 +125,14 @@ def _solve(A: Array, B: Any, C: Any, method: str, *, discrete: bool) -> Array:
     check_matrix(A, square=True)
     check_choice("method", method, _METHODS)
     B = operand(A, "B", B)
-    C = operand(A, "the right-hand side", C, (len(A), len(B)))
-    if not C.size:
-        return C.copy()
+    X = operand(A, "the right-hand side", C, (len(A), len(B))).copy()
+    if not X.size:
+        return X
 
     # Divide the operator by base**exponent, which brings its largest term to order 1.
     if discrete:
         if not ((A != 0).any() and (B != 0).any()):
-            return C.copy()
+            return X
         a, b = leading_exponent(A), leading_exponent(B)
         exponent = max(a + b, 0)
         half = (a + b - exponent) // 2  # A and B share what is left of their product's size
@@ -141,13 +141,13 @@ def _solve(A: Array, B: Any, C: Any, method: str, *, discrete: bool) -> Array:
     else:
         exponent, weight = common_exponent(A, B), None
         A, B = A.scalb(-exponent), B.scalb(-exponent)
-    c = leading_exponent(C)
+    c = leading_exponent(X)
 
     with stop_on_overflow("a Sylvester equation"):
         if method == "kronecker":
-            X = solve_kronecker_form(A, B, C.scalb(-c), weight)
+            X = solve_kronecker_form(A, B, X.scalb(-c), weight)
         else:
-            X = _bartels_stewart(A, B, C.scalb(-c), weight, method)
+            X = _bartels_stewart(A, B, X.scalb(-c), weight, method)
         return X.scalb(c - exponent)
 
 
