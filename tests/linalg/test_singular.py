@@ -33,12 +33,13 @@ def check(A, result, method="golub-kahan", multiple=10):
     assert residual <= (tolerance**0.5 if method == "gram" else tolerance)
 
 
-def check_in_binary64(A, result, tolerance):
+def check_in_binary64(A, result, tolerance, method="golub-kahan"):
     """For when exact measures would take too long."""
     A, U, s, Vh = (x.to_numpy() for x in (A, result.U, result.s, result.Vh))
     truth, identity = scipy.linalg.svdvals(A), np.eye(len(s))
-    assert abs(s - truth).max() <= tolerance * truth[0]
-    assert np.linalg.norm(A - U * s @ Vh, 2) <= tolerance * truth[0]
+    allowed = truth[0] * (tolerance**0.5 if method == "gram" else tolerance)
+    assert abs(s - truth).max() <= allowed
+    assert np.linalg.norm(A - U * s @ Vh, 2) <= allowed
     assert np.linalg.norm(U.conj().T @ U - identity, 2) <= tolerance
     assert np.linalg.norm(Vh @ Vh.conj().T - identity, 2) <= tolerance
 
@@ -122,13 +123,13 @@ def test_the_collection_of_hard_bidiagonal_matrices(name, spec, method):
         result = linalg.svd_bidiagonal(B.diagonal(), B.diagonal(1))
     else:
         result = linalg.svd(B, method)
-    check(B, result, method)
     tolerance = 10 * len(d) * max(float(B.arithmetic.u), 2.0**-53)
-    tolerance **= 0.5 if method == "gram" else 1
-    truth = scipy.linalg.svdvals(B.to_numpy())
-    assert abs(result.s.to_numpy() - truth).max() <= tolerance * truth[0]
+    check_in_binary64(B, result, tolerance, method)
+    if len(d) < 100:
+        check(B, result, method)
     if values is not None:
-        assert abs(result.s.to_numpy() - values).max() <= max(tolerance, 1e-6) * truth[0]
+        allowed = max(tolerance**0.5 if method == "gram" else tolerance, 1e-6) * values[0]
+        assert abs(result.s.to_numpy() - values).max() <= allowed
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import scipy.linalg
 import scipy.optimize
@@ -13,19 +15,20 @@ def grid(values, A, z):
 
 def extreme(reach):
     def oracle(value, A, eps):
-        """Maximize over the pseudospectrum, starting beside each eigenvalue."""
-        inside = {"type": "ineq", "fun": lambda p: eps - smallest(A, complex(*p))}
-        results = [
-            scipy.optimize.minimize(
-                lambda p: -reach(complex(*p)),
-                [z.real + eps / 2, z.imag],
-                method="SLSQP",
-                constraints=inside,
-                tol=1e-14,
+        """Maximize along the boundary, as it is seen from each eigenvalue."""
+        far, angles = 2 * (np.linalg.norm(A, 2) + eps), np.linspace(-np.pi, np.pi, 25)
+
+        def loss(angle, centre):
+            ray = far * np.exp(1j * angle)
+            t = scipy.optimize.brentq(
+                lambda t: smallest(A, centre + t * ray) - eps, 0, 1, xtol=1e-15
             )
-            for z in scipy.linalg.eigvals(A)
-        ]
-        return value, max(-result.fun for result in results if inside["fun"](result.x) > -1e-12)
+            return -reach(centre + t * ray)
+
+        starts = itertools.product(angles, scipy.linalg.eigvals(A))
+        angle, centre = min(starts, key=lambda start: loss(*start))
+        bracket = angle - angles[1] + angles[0], angle + angles[1] - angles[0]
+        return value, -scipy.optimize.minimize_scalar(loss, bracket, args=(centre,)).fun
 
     return oracle
 
