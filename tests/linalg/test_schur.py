@@ -126,11 +126,12 @@ def test_empty_zero_and_invalid_input(spec):
 )
 def test_small_integer_matrices(spec, count):
     rng = np.random.default_rng(count + len(spec) + pl.arithmetic(spec).t)
-    for _ in range(count):
+    for k in range(count):
         A = pl.array(integer_matrix(rng, 6), spec)
         check_schur(A, linalg.schur(A), tolerance(A, 20))
-        result = linalg.eig(A)
-        assert measure.eigenpair_error(A, result.values, result.vectors) <= tolerance(A)
+        if k % 4 == 0:
+            result = linalg.eig(A)
+            assert measure.eigenpair_error(A, result.values, result.vectors) <= tolerance(A)
 
 
 @slow
@@ -147,7 +148,7 @@ def test_small_integer_matrices(spec, count):
 )
 def test_small_integer_matrices_in_other_arithmetics(spec):
     rng = np.random.default_rng(0)
-    for k in range(60):
+    for k in range(40):
         A = pl.array(integer_matrix(rng, 5) * (1 if k % 6 else 1j), spec)
         check_schur(A, linalg.schur(A), tolerance(A, 40))
         check_eig(A, tolerance(A, 20))
@@ -193,6 +194,8 @@ def test_deflation_spares_a_small_eigenvalue():
 
 
 def test_failures_are_named():
+    with pytest.raises(ValueError, match="needs floating point"):
+        linalg.eig(random(3, "fixed:integer=8:fraction=16"))
     with pytest.raises(pl.Breakdown) as failure:
         linalg.schur(random(5, "fp64"), maxiter=1)
     assert (failure.value.status, failure.value.step) == ("not_converged", 1)

@@ -79,6 +79,9 @@ def schur(A: Array, *, output: str = "real", maxiter: int | None = None) -> Schu
 
 def decompose(A: Array, *, vectors: bool = True, maxiter: int | None = None) -> Similarity:
     """Return the Schur form of a matrix that is already at its working scale."""
+    if not A.arithmetic._format.scales_exactly:
+        # Rotations are made from entries that tend to zero, where fixed point has no digits left.
+        raise ValueError(f"the QR algorithm needs floating point, not {A.arithmetic}")
     order = isolating_order(A)
     form = reduce_by_reflectors(A[order][:, order], vectors=vectors)
     triangulate(form, None if maxiter is None else check_count("maxiter", maxiter))
