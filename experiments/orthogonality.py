@@ -140,7 +140,7 @@ experiment = lab.Experiment(
     grid={
         "share_of_digits": [k / 10 for k in range(11)],
         "seed": [0],
-        "arithmetic": ["fp16", "fp32", "float:base=10:t=6", "fp64", "mp:bits=64"],
+        "arithmetic": ["fp16", "fp32", "fp64", "mp:bits=80"],
     },
     quick={
         "share_of_digits": [0.25, 0.45, 0.9],

@@ -31,8 +31,9 @@ def _error(factors: Any, A: Array, allowance: Real = 1) -> Real:
 
 
 def _error_allowing_cond(factors: Any, A: Array) -> Real:
-    s = measure.singular_values(A) if A.size else []
-    return _error(factors, A, float(s[0] / s[-1]) if len(s) and s[-1] else 1)
+    if not A.size or not (s := measure.singular_values(A))[-1]:
+        return _error(factors, A)
+    return _error(factors, A, float(s[0] / s[-1]))
 
 
 _STABLE = Standard(
