@@ -124,7 +124,7 @@ def eigenvalues_are_pseudoeigenvalues(table: DataFrame) -> lab.Claim:
     ratio = (runs.level / (runs.n * runs.u)).max()
     return lab.Claim(
         "Every computed eigenvalue lies in the pseudospectrum of ε = 2n·u·‖A‖₂.",
-        (runs.status == "ok").all() and ratio <= 2,
+        bool((runs.status == "ok").all() and ratio <= 2),
         f"ε is at most {ratio:.2g} n·u·‖A‖₂",
     )
 
@@ -154,7 +154,7 @@ def single_precision_leaves_the_real_axis(table: DataFrame) -> lab.Claim:
     counts = (runs.y != 0).groupby(runs.arithmetic).sum()
     return lab.Claim(
         "Most of Wilkinson's eigenvalues 1, ..., 20 come out complex in fp32, and none in fp64.",
-        counts["fp32"] > 10 and counts["fp64"] == 0,
+        bool(counts["fp32"] > 10 and counts["fp64"] == 0),
         f"{counts['fp32']} and {counts['fp64']} of 20",
     )
 

@@ -80,7 +80,7 @@ def pseudospectral_radius(A: Array, eps: Any) -> Array:
         A, eps, exponent = _scaled(A, eps)
         values, origin = eig(A, vectors=False).values, like(A, 0)
         z: Array | None = values[argmax_abs(abs(values))]
-        r = abs(values).max() + eps
+        r: Array = abs(values).max() + eps
         for search in range(MAX_SEARCHES):
             if z is None:
                 return r.scalb(exponent)
