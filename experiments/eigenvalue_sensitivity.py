@@ -144,7 +144,7 @@ def simple_eigenvalues_can_be_sensitive(table: DataFrame) -> lab.Claim:
     ratios = {matrix: run.distance / run.u for matrix, run in runs.items()}
     return lab.Claim(
         "Wilkinson's and Frank's eigenvalues are simple, yet in fp64 some move by over 10⁸u.",
-        min(ratios.values()) > 1e8,
+        bool(min(ratios.values()) > 1e8),
         ", ".join(f"{matrix}: {ratio:.2g} u" for matrix, ratio in ratios.items()),
     )
 
