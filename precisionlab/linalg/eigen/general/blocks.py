@@ -41,7 +41,8 @@ def block_eigenvalues(B: Array) -> tuple[Array, Array, Array]:
     p = (a - d) / 2
     root, is_imaginary = discriminant_root(p, b, c)
     if is_imaginary:
-        return d + p, d + p, root
+        mean = d + p
+        return mean, mean, root
     _, near = _offsets(p, b, c, root)
     return a - near, d + near, like(B, 0)
 
@@ -57,7 +58,8 @@ def standardize(form: Similarity, k: int) -> None:
     if is_imaginary:
         cosine, sine, b, c = _equal_diagonal(p, b, c, root)
         form.rotate(k, k + 2, [(0, 1, cosine, sine)])
-        B[0, 0], B[0, 1], B[1, 0], B[1, 1] = d + p, b, c, d + p
+        B[0, 0] = B[1, 1] = d + p  # rounded once, so that stochastic rounding cannot part them
+        B[0, 1], B[1, 0] = b, c
         if not b:  # it underflowed, so the pair is a double real eigenvalue
             standardize(form, k)
         return

@@ -84,6 +84,8 @@ def eig(
     with stop_on_overflow("the eigendecomposition"):
         form = decompose(A.scalb(exponent), vectors=vectors or left, maxiter=maxiter)
         values, pairs = standard_values(form.T).scalb(-exponent), pair_starts(form.T)
+        for k in pairs:  # underflow may have rounded the two differently
+            values[k + 1] = values[k].conj()
         right_vectors = left_vectors = zeros_like(values, shape=(len(A), 0))
         rcond = values.real[:0]
         if vectors or left:
