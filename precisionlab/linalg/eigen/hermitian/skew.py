@@ -10,7 +10,7 @@ from precisionlab.linalg.products.operands import from_parts
 from precisionlab.linalg.symmetric.hermitian import hermitian_copy
 
 
-def eig_skew(A: Array, method: str = "qr", *, vectors: bool = True) -> Eigensystem:
+def eig_skew(A: Array, method: str = "auto", *, vectors: bool = True) -> Eigensystem:
     """Return the eigensystem of a matrix with Aᴴ = -A, through the Hermitian matrix -iA.
 
     The eigenvalues are exactly imaginary, and ascend. For a real A they come in exact conjugate

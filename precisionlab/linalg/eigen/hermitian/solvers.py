@@ -29,12 +29,13 @@ from precisionlab.linalg.symmetric.hermitian import hermitian_copy
 from precisionlab.options import check_choice, check_count
 
 _QR_SWEEPS = {"qr": SWEEPS["implicit"], "qr-explicit": SWEEPS["explicit"]}
-METHODS = (*_QR_SWEEPS, "bisection", "divide-and-conquer", *JACOBI_EIGH)
+METHODS = ("auto", *_QR_SWEEPS, "bisection", "divide-and-conquer", *JACOBI_EIGH)
+_LARGEST_FOR_QR = 25
 
 
 def eigh(
     A: Array,
-    method: str = "qr",
+    method: str = "auto",
     *,
     vectors: bool = True,
     subset_by_index: tuple[int, int] | None = None,
@@ -49,8 +50,10 @@ def eigh(
     Parameters
     ----------
     method
-        The first four begin by reducing A to tridiagonal form.
+        All but Jacobi's begin by reducing A to tridiagonal form.
 
+        - "auto" is "divide-and-conquer" for the vectors of a matrix of order over 25, where that is
+          faster and keeps them more orthogonal, and otherwise "qr".
         - "qr" is the implicit symmetric QR algorithm.
         - "qr-explicit" subtracts each shift, factors, and adds the shift back.
         - "bisection" uses Sturm counts, and inverse iteration for the vectors, with a Rayleigh-Ritz
@@ -102,7 +105,7 @@ def eigh(
 def eigh_tridiagonal(
     d: Array,
     e: Any,
-    method: str = "qr",
+    method: str = "auto",
     *,
     vectors: bool = True,
     subset_by_index: tuple[int, int] | None = None,
@@ -153,6 +156,9 @@ def _task(
 ) -> _Task:
     check_choice("method", method, METHODS)
     check_choice("shift", shift, SHIFTS)
+    if method == "auto":
+        tears = vectors and n > _LARGEST_FOR_QR and shift == "wilkinson"
+        method = "divide-and-conquer" if tears else "qr"
     if shift != "wilkinson" and method not in _QR_SWEEPS:
         raise ValueError(f"method {method!r} takes no shift")
     if block_size is not None:
