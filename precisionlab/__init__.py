@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from precisionlab import catalog, fft, gallery, io, lab, linalg, measure
+    from precisionlab import catalog, fft, gallery, io, lab, linalg, measure, sparse, tensor
     from precisionlab.arithmetics.arithmetic import Arithmetic, arithmetic, define_arithmetic
     from precisionlab.arithmetics.flags import watch_overflow
     from precisionlab.arithmetics.observers import count_operations, trace
@@ -33,6 +33,8 @@ __all__ = [
     "linalg",
     "measure",
     "ones",
+    "sparse",
+    "tensor",
     "trace",
     "watch_overflow",
     "zeros",

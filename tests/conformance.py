@@ -14,7 +14,8 @@ from support import bits
 SHORT = "fp16"
 LADDER = ["fp64", "fp32", SHORT, "float:base=10:t=6:emin=-40:emax=40", "mp:bits=256"]
 # A refusal must be deliberate. One from deep inside Array or NumPy is an accident.
-REFUSERS = tuple(f"precisionlab.{name}" for name in ("linalg", "fft", "arrays.checks", "options"))
+PACKAGES = ("linalg", "fft", "sparse", "tensor")
+REFUSERS = tuple(f"precisionlab.{name}" for name in (*PACKAGES, "arrays.checks", "options"))
 
 
 def fields(standard):

@@ -194,4 +194,12 @@ from precisionlab.linalg.eigen.pencils import *  # noqa
 from precisionlab.linalg.eigen.pseudospectra import *  # noqa
 from precisionlab.linalg.eigen.perturbation import *  # noqa
 from precisionlab.linalg.eigen.results import Eigensystem  # noqa
+from precisionlab.linalg.least_squares.ordinary import *  # noqa
+from precisionlab.linalg.least_squares.rank import *  # noqa
+from precisionlab.linalg.least_squares.generalized import *  # noqa
+from precisionlab.linalg.least_squares.updating import *  # noqa
+from precisionlab.linalg.least_squares.subspaces import *  # noqa
+from precisionlab.linalg.functions import *  # noqa
+from precisionlab.linalg.rank_structured import *  # noqa
+from precisionlab.linalg.kronecker import *  # noqa
 __all__ = [n for n, x in list(globals().items()) if callable(x) and not n.startswith("_")]  # noqa

@@ -65,7 +65,7 @@ def test_every_public_function_is_in_the_catalog_under_one_name():
     assert len({entry.name for entry in entries}) == len(entries)
     assert ORACLES.keys() == {entry.name for entry in ALGORITHMS}
     listed = {entry.function for entry in entries}
-    for package in (pl.linalg, pl.fft, pl.measure):
+    for package in (pl.linalg, pl.fft, pl.sparse, pl.tensor, pl.measure):
         public = (getattr(package, name) for name in package.__all__)
         assert {f for f in public if not isinstance(f, type)} <= listed
 

@@ -1,0 +1,3 @@
+"""Factorizations of Kronecker products, and the nearest ones."""
+
+__all__: list[str] = []

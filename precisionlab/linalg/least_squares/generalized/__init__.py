@@ -1,0 +1,3 @@
+"""Weighted, regularized, constrained and total least squares, and the CS and GSVD."""
+
+__all__: list[str] = []

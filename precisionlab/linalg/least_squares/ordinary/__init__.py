@@ -1,0 +1,3 @@
+"""Ordinary least squares and underdetermined systems."""
+
+__all__: list[str] = []

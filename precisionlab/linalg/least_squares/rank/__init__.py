@@ -1,0 +1,3 @@
+"""Numerical rank, and the factorizations that reveal it."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Subspaces: projectors, angles, intersections and nearest points."""
+
+__all__: list[str] = []

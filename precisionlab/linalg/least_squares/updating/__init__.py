@@ -1,0 +1,3 @@
+"""Updating and downdating factorizations, and hyperbolic transformations."""
+
+__all__: list[str] = []

@@ -1,0 +1,9 @@
+"""Sparse matrices, and the direct and iterative methods that suit them."""
+
+from precisionlab.sparse.direct import *  # noqa
+from precisionlab.sparse.krylov import *  # noqa
+from precisionlab.sparse.stationary import *  # noqa
+from precisionlab.sparse.preconditioners import *  # noqa
+from precisionlab.sparse.multigrid import *  # noqa
+from precisionlab.sparse.eigen import *  # noqa
+__all__ = [n for n, x in list(globals().items()) if callable(x) and not n.startswith("_")]  # noqa

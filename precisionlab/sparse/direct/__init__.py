@@ -1,0 +1,3 @@
+"""Orderings and sparse factorizations."""
+
+__all__: list[str] = []

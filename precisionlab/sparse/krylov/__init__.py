@@ -1,0 +1,3 @@
+"""Krylov solvers."""
+
+__all__: list[str] = []

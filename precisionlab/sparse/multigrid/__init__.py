@@ -1,0 +1,3 @@
+"""Multigrid."""
+
+__all__: list[str] = []

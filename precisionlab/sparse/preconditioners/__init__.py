@@ -1,0 +1,3 @@
+"""Preconditioners."""
+
+__all__: list[str] = []

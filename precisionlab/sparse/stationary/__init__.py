@@ -1,0 +1,3 @@
+"""Splitting iterations."""
+
+__all__: list[str] = []
