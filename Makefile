@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: report test test-exhaustive lint catalog verify benchmark
+.PHONY: report test test-exhaustive test-marathon lint catalog verify benchmark
 
 report: $(READY)
 	$(BIN)/precisionlab run --out reports
@@ -11,7 +11,10 @@ test: $(READY)
 	$(BIN)/pytest -q -n auto -m "not exhaustive"
 
 test-exhaustive: $(READY)
-	$(BIN)/pytest -q -n auto -m exhaustive
+	$(BIN)/pytest -q -n auto -m "exhaustive and not marathon"
+
+test-marathon: $(READY)
+	$(BIN)/pytest -q -n auto -m marathon
 
 lint: $(READY)
 	$(BIN)/ruff check .

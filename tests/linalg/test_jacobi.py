@@ -1,4 +1,3 @@
-import os
 from itertools import combinations
 
 import mpmath
@@ -274,13 +273,8 @@ def collection(matrices, methods):
         specs = ["fp64", "fp32", "mp:bits=256"] if len(d) <= 20 else ["fp64", "fp32"]
         for spec in specs:
             for method in methods:
-                wanted = len(d) <= LARGEST_ORDER
-                marks = [exhaustive] * (len(d) > 20) + [too_large] * (not wanted)
+                marks = [exhaustive] * (len(d) > 20) + [pytest.mark.marathon] * (len(d) > 60)
                 yield pytest.param(d, e, spec, method, marks=marks, id=f"{name}-{spec}-{method}")
-
-
-LARGEST_ORDER = int(os.environ.get("PRECISIONLAB_JACOBI_ORDER", 60))
-too_large = pytest.mark.skip(reason="takes minutes: raise PRECISIONLAB_JACOBI_ORDER to 494")
 
 
 @needs_data
