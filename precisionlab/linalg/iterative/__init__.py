@@ -1,5 +1,6 @@
 """GMRES and iterative refinement."""
 
-from precisionlab.linalg.iterative.refinement import IterationStep, IterativeSolution, refine
+from precisionlab.linalg.iterative.refinement import refine
+from precisionlab.linalg.iterative.results import IterationStep, IterativeSolution
 
 __all__ = ["IterationStep", "IterativeSolution", "refine"]

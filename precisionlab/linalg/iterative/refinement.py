@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from precisionlab.arithmetics.arithmetic import Arithmetic, ArithmeticLike, arithmetic
 from precisionlab.arithmetics.exact import from_ratio
-from precisionlab.arithmetics.real_results import Real, as_real
+from precisionlab.arithmetics.real_results import as_real
 from precisionlab.arrays import Array, zeros_like
 from precisionlab.arrays.checks import (
     check_matrix,
@@ -21,37 +20,12 @@ from precisionlab.arrays.checks import (
 from precisionlab.arrays.rational import RationalMatrix, normwise_backward_error
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.iterative.corrections import factorize, rounded
+from precisionlab.linalg.iterative.results import IterationStep, IterativeSolution
 from precisionlab.options import check_choice, check_count
 
 Corrector = Callable[[Array], tuple[Array, int]]  # a residual's correction, and the inner steps
 
 _MODULUS_BITS = 64
-
-
-@dataclass(frozen=True, eq=False)
-class IterationStep:
-    """One iterate, the norm of its computed residual, and the inner solver's steps to reach it."""
-
-    x: Array
-    residual_norm: Real
-    inner_iterations: int = 0
-
-
-@dataclass(frozen=True, eq=False)
-class IterativeSolution:
-    """The last iterate and how the iteration ended. `history[0]` is the starting point."""
-
-    x: Array
-    status: Status
-    history: tuple[IterationStep, ...]
-
-    @property
-    def converged(self) -> bool:
-        return self.status is Status.ok
-
-    @property
-    def iterations(self) -> int:
-        return max(len(self.history) - 1, 0)
 
 
 def refine(
@@ -155,6 +129,7 @@ def refine(
     if not history:
         return IterativeSolution(zeros_like(b), status, ())
     x = history[-1].x
+    assert x is not None
     if status is Status.ok and _backward_error(A, x, b) > tol:
         grew = history[-1].residual_norm > history[0].residual_norm
         status = Status.diverged if grew else Status.stagnated
