@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
 
 from precisionlab.arrays import Array, block, tril
 from precisionlab.arrays.checks import check_matrix
 from precisionlab.linalg.orthogonal import givens_qr, gram_schmidt, tall_skinny
+from precisionlab.linalg.orthogonal.column_orders import revealing_qr
 from precisionlab.linalg.orthogonal.factored import block_householder_qr, householder_qr
+from precisionlab.linalg.orthogonal.numerical_rank import check_rank_options
 from precisionlab.linalg.orthogonal.transformations import identity_columns, with_scaled_columns
 from precisionlab.linalg.systems.triangular import chosen_block_size, padded
 from precisionlab.options import check_choice
@@ -17,14 +22,28 @@ from precisionlab.options import check_choice
 
 @dataclass(frozen=True, eq=False)
 class QR:
-    """The factorization ``A ≈ Q @ R``: Q has orthonormal columns and R is upper triangular."""
+    """The factorization ``A[:, cols] ≈ Q @ R``.
+
+    Q has orthonormal columns and R is upper triangular. Without pivoting, `cols` is 0, 1, 2, ...
+    """
 
     Q: Array
     R: Array
+    cols: NDArray[np.intp] = field(default_factory=lambda: np.arange(0))
+
+    def __post_init__(self) -> None:
+        if not len(self.cols):
+            object.__setattr__(self, "cols", np.arange(np.shape(self.R)[-1]))
 
 
 def qr(
-    A: Array, method: str = "householder", *, mode: str = "reduced", block_size: int | None = None
+    A: Array,
+    method: str = "householder",
+    *,
+    mode: str = "reduced",
+    block_size: int | None = None,
+    pivoting: bool | str = False,
+    rank: int | None = None,
 ) -> QR:
     """Factorize an m×n matrix as QR.
 
@@ -48,6 +67,14 @@ def qr(
     block_size
         Columns in a panel for "block" and "recursive"; for "tsqr", the rows above which a block is
         halved, if both halves stay tall. 64 by default.
+    pivoting
+        For "householder". True or "column" takes the longest remaining column at each step. "chan"
+        goes on to move last the columns that inverse iteration finds most dependent, among the
+        first min(m, n), so that |rₙₙ| is at most about √n·σₙ. "strong" then exchanges columns until
+        σ_min(R₁₁) ≥ σₖ/q and ‖R₂₂‖₂ ≤ q·σₖ₊₁, with q² = 1 + 4k(n - k), and |R₁₁⁻¹R₁₂| ≤ 2.
+    rank
+        The order k of R₁₁. "chan" stops there, and by default orders every column. For "strong" the
+        default is the numerical rank that Chan's order shows, or n - 1 if that is less.
 
     Raises
     ------
@@ -56,27 +83,50 @@ def qr(
 
     References
     ----------
-    Golub and Van Loan, section 5.2.
+    Golub and Van Loan, sections 5.2, 5.4.2 and 5.4.4. Gu and Eisenstat, SIAM J. Sci. Comput. 17
+    (1996).
 
     Examples
     --------
     >>> print(pl.linalg.qr(pl.array([[3, -1], [4, 7]], "exact"), "mgs").R)
     [[5 5]
      [0 5]]
+    >>> pl.linalg.qr(pl.array([[1, 0, 3], [0, 2, 4]], "fp16"), pivoting=True).cols.tolist()
+    [2, 1, 0]
     """
     check_matrix(A)
     check_choice("method", method, _METHODS)
     check_choice("mode", mode, ("reduced", "complete"))
     size = chosen_block_size(block_size, method, is_used=method in _BLOCKED)
+    order = _column_order(A, method, pivoting, rank)
     if method == "hessenberg" and (tril(A, -2) != 0).any():
         raise ValueError("the matrix is not upper Hessenberg: it has entries below the subdiagonal")
     columns = len(A) if mode == "complete" else min(A.shape)
     if not (A != 0).any():
         return QR(identity_columns(A, columns), A[:columns].copy())
+    if order != "none":
+        factors = revealing_qr(A, order, rank)
+        return QR(_completed(factors.Q, columns), padded(factors.R, columns), factors.cols)
     options = {"block_size": size} if method in _BLOCKED else {}
     factorize = partial(_METHODS[method], columns=columns, **options)
     Q, R = with_scaled_columns(factorize, A, "QR factorization")
     return QR(Q, padded(R, columns))
+
+
+def _column_order(A: Array, method: str, pivoting: bool | str, rank: int | None) -> str:
+    check_choice("pivoting", pivoting, (False, True, "none", "column", "chan", "strong"))
+    order = pivoting if isinstance(pivoting, str) else "column" if pivoting else "none"
+    if order != "none" and method != "householder":
+        raise ValueError(f"pivoting needs the method 'householder', not {method!r}")
+    if rank is not None and order not in ("chan", "strong"):
+        raise ValueError(f"rank is for the pivoting 'chan' or 'strong', not {pivoting!r}")
+    check_rank_options(A, rank, None)
+    return order
+
+
+def _completed(Q: Array, columns: int) -> Array:
+    n = Q.shape[1]
+    return block([[Q, householder_qr(Q.copy(), columns)[0][:, n:]]]) if columns > n else Q
 
 
 def _from_thin(
@@ -87,9 +137,7 @@ def _from_thin(
     Q, R = factorize(A[:, :m], **options)
     if n > m:
         R = block([[R, Q.conj().T @ A[:, m:]]])
-    if columns > n:
-        Q = block([[Q, householder_qr(Q.copy(), columns)[0][:, n:]]])
-    return Q, R
+    return _completed(Q, columns), R
 
 
 _BLOCKED = ("block", "recursive", "tsqr")

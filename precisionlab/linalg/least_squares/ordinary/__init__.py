@@ -1,3 +1,6 @@
-"""Ordinary least squares and underdetermined systems."""
+"""Ordinary least squares, of full or deficient rank."""
 
-__all__: list[str] = []
+from precisionlab.linalg.least_squares.ordinary.refinement import refine_lstsq
+from precisionlab.linalg.least_squares.ordinary.solvers import lstsq
+
+__all__ = ["lstsq", "refine_lstsq"]

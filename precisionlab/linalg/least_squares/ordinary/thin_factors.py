@@ -1,0 +1,129 @@
+"""Factorizations A = QR of a tall matrix, each with its own way to apply Q and Qᴴ."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from precisionlab.arrays import Array, zeros_like
+from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.rotations import Rotation, rotate_rows
+from precisionlab.failures import Breakdown
+from precisionlab.linalg.orthogonal import gram_schmidt
+from precisionlab.linalg.orthogonal.factored import FactoredQ, triangularize
+from precisionlab.linalg.orthogonal.givens_qr import adjacent_rows
+from precisionlab.linalg.orthogonal.rotations import plane_rotation
+from precisionlab.linalg.symmetric.cholesky import cholesky
+from precisionlab.linalg.symmetric.hermitian import adjoint, subtract_hermitian
+from precisionlab.linalg.systems.triangular import padded, substitute
+
+
+@dataclass(frozen=True, eq=False)
+class ThinFactors:
+    """`project(B)` is QᴴB and `expand(Y)` is QY. Both may overwrite their argument.
+
+    Where Q is part of a square matrix, `project` gives all m rows, and `expand` takes them.
+    """
+
+    R: Array
+    project: Callable[[Array], Array]
+    expand: Callable[[Array], Array]
+
+    def least_squares(self, B: Array) -> Array:
+        """Minimize ‖AX - B‖."""
+        X = self.project(B.copy())[: len(self.R)]
+        substitute(self.R, X, lower=False)
+        return X
+
+    def minimum_norm(self, B: Array) -> Array:
+        """Return the shortest solution of AᴴX = B."""
+        Y = B.copy()
+        substitute(adjoint(self.R), Y, lower=True)
+        return self.expand(Y)
+
+
+def by_reflectors(A: Array) -> ThinFactors:
+    reflectors, R = triangularize(A.copy())
+    Q = FactoredQ(tuple(reflectors), A[:, :0])
+
+    def multiply(B: Array, by_adjoint: bool) -> Array:
+        Q._multiply(B, by_adjoint)
+        return B
+
+    return ThinFactors(R, lambda B: multiply(B, True), lambda Y: multiply(padded(Y, len(A)), False))
+
+
+def by_rotations(A: Array) -> ThinFactors:
+    R, (m, n) = A.copy(), A.shape
+    rotations: list[Rotation] = []
+    for j, pairs in adjacent_rows(m, n):
+        done = len(rotations)
+        for i, k in pairs:
+            if b := R[k, j]:
+                c, s, R[i, j] = plane_rotation(R[i, j], b)
+                R[k, j] = 0
+                rotations.append((i, k, c, s))
+        rotate_rows(R[:, j + 1 :], rotations[done:])
+
+    def project(B: Array) -> Array:
+        rotate_rows(B, rotations)
+        return B
+
+    def expand(Y: Array) -> Array:
+        X = padded(Y, m)
+        rotate_rows(X, [(i, k, c, -s) for i, k, c, s in reversed(rotations)])
+        return X
+
+    return ThinFactors(R[:n], project, expand)
+
+
+def by_gram_schmidt(A: Array) -> ThinFactors:
+    """Treat B as further columns of A, which makes up for the loss of orthogonality in Q."""
+    Q, R = gram_schmidt.modified(A.copy())
+
+    def project(B: Array) -> Array:
+        Y = zeros_like(B, shape=(len(R), B.shape[1]))
+        for k in range(len(R)):
+            Y[k] = Q[:, k].conj() @ B
+            B.subtract_product(Q[:, k, None], Y[k, None])
+        return Y
+
+    def expand(Y: Array) -> Array:  # Björck and Paige, SIAM J. Matrix Anal. Appl. 13 (1992)
+        X = zeros_like(Y, shape=(len(Q), Y.shape[1]))
+        for k in reversed(range(len(R))):
+            X.subtract_product(Q[:, k, None], (Q[:, k].conj() @ X - Y[k])[None])
+        return X
+
+    return ThinFactors(R, project, expand)
+
+
+def by_explicit_gram_schmidt(A: Array) -> ThinFactors:
+    Q, R = gram_schmidt.modified(A.copy())
+    return ThinFactors(R, lambda B: adjoint(Q) @ B, lambda Y: Q @ Y)
+
+
+def by_normal_equations(A: Array) -> ThinFactors:
+    """R is the Cholesky factor of AᴴA, and Q = AR⁻¹ is never formed."""
+    gram = zeros_like(A, shape=(A.shape[1], A.shape[1]))
+    with stop_on_overflow("the product AᴴA"):
+        subtract_hermitian(gram, -adjoint(A), A)
+    try:
+        L = cholesky(gram).L
+    except Breakdown as failure:
+        raise Breakdown(
+            f"the normal equations break down in {A.arithmetic}: {failure}",
+            failure.status,
+            failure.step,
+        ) from None
+
+    def project(B: Array) -> Array:
+        Y: Array = adjoint(A) @ B
+        substitute(L, Y, lower=True)
+        return Y
+
+    def expand(Y: Array) -> Array:
+        substitute(adjoint(L), Y, lower=False)
+        X: Array = A @ Y
+        return X
+
+    return ThinFactors(adjoint(L), project, expand)
