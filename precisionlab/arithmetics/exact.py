@@ -156,6 +156,15 @@ def is_finite(x: Exact) -> bool:
 
 def compare(x: Exact, y: Exact) -> float:
     """Return a number with the sign of x - y, or NaN if they are unordered."""
+    if (
+        isinstance(x, Scaled)
+        and isinstance(y, Scaled)
+        and x.base == y.base == 2
+        and x.denominator == y.denominator
+        and abs(shift := x.exponent - y.exponent) < 64
+    ):
+        a, b = x.numerator << max(shift, 0), y.numerator << max(-shift, 0)
+        return (a > b) - (a < b)
     x, y = (
         (from_float(x) if isinstance(x, float) else x),
         (from_float(y) if isinstance(y, float) else y),

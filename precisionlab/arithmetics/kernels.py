@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from precisionlab.arithmetics.backends import backend_for
 from precisionlab.arithmetics.backends.reference import (
+    FEW_ROWS,
     Backend,
     Data,
     Parts,
@@ -171,6 +172,11 @@ class Kernels:
         """Whether several operations may run as one, since none is watched or draws a number."""
         return self.stream is None and not observers.get()
 
+    def may_delay_updates(self) -> bool:
+        """Whether it pays, and cannot be seen, to gather rank-1 updates into one product."""
+        is_held_elsewhere = self.spec.unit or self.spec.accumulate
+        return self.may_fuse() and not is_held_elsewhere and self.backend.prefers_deep_products()
+
     def add_complex_product(self, C: Parts, A: Parts, B: Parts, subtract: bool) -> int:
         """Do leading rows of C ± A·B in one pass, and return how many. Nothing may overlap C."""
         if not self.may_fuse():
@@ -188,7 +194,8 @@ class Kernels:
     def reflect(self, B: Data, v: Data, beta: Stored) -> bool:
         """Do `Backend.reflect` in one pass if possible, and return whether it was."""
         fusible = self.plain_products and self.may_fuse() and B.flags.writeable
-        return fusible and self.backend.reflect(B, v, beta)
+        pays = len(B) <= FEW_ROWS or self.backend.prefers_deep_products()
+        return fusible and pays and self.backend.reflect(B, v, beta)
 
     def add_rows(self, total: Data, rows: Data, subtract: bool = False) -> None:
         """Add the rows of a matrix to a vector in place, first to last."""

@@ -230,6 +230,11 @@ class Array(Storage):
 
     def sum(self, axis: int | tuple[int, ...] | None = None, *, keepdims: bool = False) -> Array:
         """Sum left to right, starting from zero."""
+        if axis is None and not keepdims and len(parts := self._read()) == 1:  # the usual case
+            kernels = self._arithmetic._kernels
+            kernels.add_rows(entry := kernels.zeros(1), parts[0].reshape(-1, 1))
+            scalar: Array = self._real_scalar(self._arithmetic, entry.item())
+            return scalar
         terms, kept_shape = reductions.leading_axis(self._parts, axis)
         total = self._result(reductions.total(self._arithmetic._kernels, terms))
         return total.reshape(kept_shape) if keepdims else total

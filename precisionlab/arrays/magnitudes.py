@@ -8,6 +8,7 @@ import numpy as np
 
 from precisionlab.arithmetics import operations
 from precisionlab.arithmetics.exact import Exact
+from precisionlab.arrays.exports import to_numpy
 from precisionlab.arrays.scalars import real_scalar
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ def argmax_abs(x: Array) -> int:
         return x.arithmetic._kernels.backend.argmax_magnitude(x._parts[0])
     # Binary64 only narrows the field; exact squares decide.
     with np.errstate(over="ignore"):
-        estimates = np.abs(x.to_numpy()).ravel()
+        estimates = np.abs(to_numpy(x._exact_values(), None)).ravel()
     top = estimates.max()
     if np.isnan(top):
         return int(estimates.argmax())

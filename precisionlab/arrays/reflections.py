@@ -5,8 +5,6 @@ from __future__ import annotations
 from precisionlab.arrays.array import Array
 from precisionlab.arrays.scalars import stored_number
 
-_FEW_ROWS = 8  # beyond this, the arithmetic outweighs the calls that fusing would save
-
 
 def reflect_rows(A: Array, v: Array, beta: Array) -> None:
     """Set A -= v·(beta·(vᴴA)), for a matrix A and a vector v that does not overlap it."""
@@ -29,6 +27,5 @@ def _fuse(A: Array, v: Array, beta: Array) -> bool:
         and len(rows) == len(vector) == len(factor) == 1
         and vector[0].shape == rows[0].shape[:-1]
         and rows[0].ndim == 2
-        and len(vector[0]) <= _FEW_ROWS
         and owner._kernels.reflect(rows[0], vector[0], factor[0])
     )

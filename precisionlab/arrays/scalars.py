@@ -140,6 +140,13 @@ class RealScalar(Scalar):
     def _read(self) -> Parts:
         return (np.array(self._value, self._arithmetic._kernels.backend.dtype),)
 
+    def __setitem__(self, index: Any, value: Any) -> None:
+        if hasattr(self, "_whole"):  # become the view that `z.real` or `z.imag` stands for
+            whole, which = self._whole
+            _store_parts(self, (whole._parts[which],))
+            self.__class__ = Array  # type: ignore[assignment]
+        Array.__setitem__(self, index, value)
+
     @property
     def real(self) -> Self:
         return self
@@ -187,11 +194,17 @@ class ComplexScalar(Scalar):
 
     @property
     def real(self) -> Any:
-        return real_scalar(self._arithmetic, self._value[0])
+        return self._part(0)
 
     @property
     def imag(self) -> Any:
-        return real_scalar(self._arithmetic, self._value[1])
+        return self._part(1)
+
+    def _part(self, index: int) -> Array:
+        part = RealScalar()
+        part._arithmetic, part._value = self._arithmetic, self._value[index]
+        part._whole = self, index
+        return part
 
     def conj(self) -> Array:
         owner, (real, imaginary) = self._arithmetic, self._value

@@ -18,8 +18,9 @@ from precisionlab.arrays.values import exact_values
 class Storage:
     """An arithmetic, and the real part (and any imaginary part) as its back end stores them."""
 
-    __slots__ = ("_arithmetic", "_parts", "_value")
+    __slots__ = ("_arithmetic", "_parts", "_value", "_whole")
     _value: Any  # what a `Scalar` holds in place of parts
+    _whole: tuple[Storage, int]  # the complex scalar that a real one is a part of, and which part
 
     # The constructors of the subclasses, which `scalars` fills in.
     _array: ClassVar[Any]

@@ -1,5 +1,6 @@
 """Scalars take a path of their own, to the bits, draws and flags of the reference's arrays."""
 
+import itertools
 import math
 import operator
 import pickle
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 
 import precisionlab as pl
-from precisionlab.arrays import like
+from precisionlab.arrays import argmax_abs, like
 
 from support import assert_same, awkward_operands, bits, exactly
 
@@ -153,3 +154,37 @@ def test_the_left_operand_supplies_the_random_stream():
         assert result.arithmetic is x.arithmetic
     with pytest.raises(TypeError, match="cannot mix"):
         x[0] + pl.array([1], "fp32")[0]
+
+
+def test_writing_to_a_part_of_a_complex_scalar_changes_it():
+    x = pl.array([1 + 2j], "fp16")
+    z = x[0]
+    z.real[...] = 5
+    w = x[0]
+    w.imag.fill(7)
+    assert (complex(z), complex(w), complex(x[0])) == (5 + 2j, 1 + 7j, 1 + 2j)
+
+
+@pytest.mark.parametrize("spec", ["fp64", "fp64:rounding=up", "fp32", "e4m3"])
+def test_scalb_at_the_ends_of_the_range(spec):
+    fast, slow = (pl.arithmetic(spec, backend=backend) for backend in ("auto", "reference"))
+    for end in (fast.emax, fast.emin, fast.emin - fast.t):
+        for exponent, value in itertools.product(range(end - 2, end + 3), [1, 1.875, 2 - 2**-52]):
+            for values, exponents in (
+                (value, exponent),
+                ([value], exponent),
+                ([value], [exponent]),
+            ):
+                outcomes = []
+                for x in (pl.array(values, fast), pl.array(values, slow)):
+                    with pl.watch_overflow() as watch:
+                        outcomes.append((str(bits(x.scalb(exponents))), watch.overflow))
+                assert outcomes[0] == outcomes[1]
+
+
+def test_argmax_abs_of_a_large_array_takes_the_first_tie_or_nan():
+    x = pl.zeros(1 << 17)
+    x[[5, 9]] = [-3, 3]
+    assert argmax_abs(x) == argmax_abs(-x) == 5
+    x[[20, 30]] = np.nan
+    assert argmax_abs(x) == 20

@@ -145,3 +145,44 @@ def test_triangular_solves_are_componentwise_stable(spec, lower, method):
     np.fill_diagonal(T, 1)
     x = pl.linalg.solve_triangular(A, b[:, 0], lower=lower, unit_diagonal=True, method=method)
     assert pl.measure.backward_error(T, x, b[:, 0], "componentwise") <= 8 * A.arithmetic.u
+
+
+def step_by_step(A, pivoting):
+    """A panel as wide as the matrix leaves no update to delay."""
+    return pl.linalg.lu(A, pivoting, method="right-looking", block_size=max(A.shape))
+
+
+@pytest.mark.parametrize("spec", ["fp16", "fp32", "fp64", "bf16:fma=on"])
+@pytest.mark.parametrize("shape", [(270, 270), (300, 261), (261, 300)])
+def test_delayed_updates_change_nothing(spec, shape):
+    X = np.random.default_rng(1).normal(size=shape)
+    X[:, [0, 40, 63]] = -0.0
+    for pivoting, values in (("partial", X), ("none", X + 40 * np.eye(*shape) * (X != 0))):
+        A = pl.array(values, spec)
+        ours, expected = pl.linalg.lu(A, pivoting), step_by_step(A, pivoting)
+        assert ours.L.to_numpy().tobytes() == expected.L.to_numpy().tobytes()
+        assert ours.U.to_numpy().tobytes() == expected.U.to_numpy().tobytes()
+        assert ours.rows.tolist() == expected.rows.tolist()
+        assert ours.growth_factor == expected.growth_factor
+
+
+def test_delayed_updates_name_the_step_of_a_failure():
+    n = 270
+    doubling = np.eye(n) - np.tri(n, k=-1)
+    doubling[:, -1] = 1
+    with pl.watch_overflow() as watch, pytest.raises(pl.Breakdown) as failure:
+        pl.linalg.lu(pl.array(doubling, "fp16"))
+    assert (failure.value.status, failure.value.step) == (pl.Status.overflow, 15)
+    assert watch.overflow
+
+    exchanged = np.eye(n)[[*range(70), 71, 70, *range(72, n)]]
+    with pytest.raises(pl.Breakdown, match="pivot 70 is zero"):
+        pl.linalg.lu(pl.array(exchanged, "fp16"), "none")
+
+
+def test_a_counter_sees_every_operation_of_a_large_elimination():
+    n = 256
+    A = pl.gallery.randn(n, seed=0).to("fp32")
+    with pl.count_operations() as counts:
+        pl.linalg.lu(A)
+    assert counts.operations["multiply"] == (n - 1) * n * (2 * n - 1) // 6

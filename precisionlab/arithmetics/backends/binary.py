@@ -11,16 +11,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from precisionlab.arithmetics.backends.entry_points import compiled
-from precisionlab.arithmetics.backends.machine import MachineBackend
-from precisionlab.arithmetics.backends.reference import Data, Values
+from precisionlab.arithmetics.backends.machine import MachineBackend, has_contiguous_rows
+from precisionlab.arithmetics.backends.reference import FEW_ROWS, Data, Values, larger
 from precisionlab.arithmetics.backends.splitting import nearest_operation
 from precisionlab.arithmetics.exact import Exact, from_float
 from precisionlab.arithmetics.formats.floating import FloatFormat
 from precisionlab.arithmetics.formats.named import NAMED
-from precisionlab.arithmetics.operations import Operation
+from precisionlab.arithmetics.operations import Operation, Terms
 from precisionlab.arithmetics.rounding import Rounding
 from precisionlab.arithmetics.rule import Rule
-from precisionlab.arithmetics.stream import Draws
+from precisionlab.arithmetics.stream import NO_DRAWS, Draws
+
+_TILE_HEIGHT = 4
+_BLOCK = 256, 512  # of B, which stays in the cache while every row of C uses it
 
 
 class BinaryBackend(MachineBackend):
@@ -81,6 +84,71 @@ class BinaryBackend(MachineBackend):
         )
 
     @cached_property
+    def _lane_bits(self) -> int:
+        """The width of the numbers that the tile kernel computes with, or 0 if it cannot serve."""
+        format = self.format
+        if self.mode != compiled("binary").SHORT:
+            return 0
+        # Then binary32 holds each product exactly, and rounding a sum twice is harmless.
+        is_narrow = format.t <= 11 and format.emax <= 50 and format.emin - format.t >= -60
+        return 32 if is_narrow else 64
+
+    def prefers_deep_products(self) -> bool:
+        return self._lane_bits > 0
+
+    def _accumulate_rows(
+        self, C: Data, A: Data, B: Data, terms: Terms, subtract: bool, draws: Draws, track: bool
+    ) -> Exact:
+        if terms is Terms.EXACT_PRODUCTS or not self._lane_bits:
+            return super()._accumulate_rows(C, A, B, terms, subtract, draws, track)
+        if terms is Terms.ENTRIES:
+            A = np.empty(A.shape)
+            A.fill(1)
+        if len(C) < 2 * _TILE_HEIGHT:
+            return self._add_tiles("tile", 1, C, A, B, subtract, track)
+        if len(B) < _TILE_HEIGHT or (self._lane_bits == 64 and len(B) <= _BLOCK[0]):
+            return self._add_tiles("tile", _TILE_HEIGHT, C, A, B, subtract, track)
+
+        depth, width = _BLOCK
+        kind, dtype = ("single_tile", np.float32) if self._lane_bits == 32 else ("tile", float)
+        largest: Exact = 0.0
+        for k in range(0, len(B), depth):
+            left = np.ascontiguousarray(A[:, k : k + depth], dtype)
+            for j in range(0, B.shape[1], width):
+                right = np.ascontiguousarray(B[k : k + depth, j : j + width], dtype)
+                block = C[:, j : j + width]
+                stored = self._add_tiles(kind, _TILE_HEIGHT, block, left, right, subtract, track)
+                largest = larger(largest, stored)
+        return largest
+
+    def _add_tiles(
+        self, kind: str, height: int, C: Data, A: Data, B: Data, subtract: bool, track: bool
+    ) -> Exact:
+        # Between two sums below half the largest number, no product can have overflowed.
+        sign, bound = -1.0 if subtract else 1.0, self._ceiling / 2
+        kernel = self._loops[kind, height, self._lane_bits]
+        i, j, stored = kernel(self.limits, C, A, B, sign, bound)
+        largest = from_float(stored) if track else 0.0
+        if i < len(C):
+            A, B = A.astype(float, copy=False), B.astype(float, copy=False)
+            for rows, start in ((slice(i, i + height), j), (slice(i + height, None), 0)):
+                rest = C[rows, start:], A[rows], B[:, start:], Terms.ROUNDED_PRODUCTS
+                largest = larger(
+                    largest, super()._accumulate_rows(*rest, subtract, NO_DRAWS, track)
+                )
+        return largest
+
+    def reflect(self, B: Data, v: Data, beta: float) -> bool:
+        if len(B) <= FEW_ROWS or not self._lane_bits or not has_contiguous_rows(B):
+            return super().reflect(B, v, beta)
+        v, w = v.copy(), np.zeros((1, B.shape[1]))
+        self._add_tiles("tile", 1, w, v[None], B, False, False)
+        w = self.operate(Operation.MULTIPLY, (np.full(w.shape, beta), w), NO_DRAWS)
+        # From the bottom up, which starts with the rows that are still in the cache.
+        self._add_tiles("tile", _TILE_HEIGHT, B[::-1], v[::-1, None], w, True, False)
+        return True
+
+    @cached_property
     def _normal_range(self) -> tuple[float, float]:
         """The sizes that are normal numbers here, and far from the ends of binary64's range."""
         return 2.0 ** max(self.format.emin, -900), min(self._ceiling, 2.0**900)
@@ -101,10 +169,9 @@ class BinaryBackend(MachineBackend):
     def scalar_scaled(self, x: float, exponent: int) -> float | None:
         if not (x and exponent):
             return x
-        if -900 < exponent < 900:
-            low, high = self._normal_range
-            if low <= abs(scaled := x * 2.0**exponent) <= high:
-                return scaled
+        if max(self.format.emin, -1022) < math.frexp(x)[1] + exponent <= 1024 and math.isfinite(x):
+            scaled = math.ldexp(x, exponent)
+            return scaled if abs(scaled) <= self._ceiling else None
         return None
 
     def negative(self, data: Data) -> Data:
@@ -115,12 +182,17 @@ class BinaryBackend(MachineBackend):
         return np.where(np.isfinite(irregular), np.frexp(data)[1] - 1.0, irregular)
 
     def scale(self, data: Data, exponents: NDArray[np.int64], draws: Draws) -> Data:
-        if exponents.ndim or not data.ndim or self.is_wide or abs(shift := int(exponents)) > 500:
+        if not (data.ndim and exponents.ndim == 0):
+            return self.convert(self.scaled_values(data, exponents), draws)
+        if not (shift := int(exponents)):
+            return data.copy()
+        if self.is_wide or abs(shift) > 500:
             return self.convert(self.scaled_values(data, exponents), draws)
         return self.convert(data * 2.0**shift, draws)  # far from the ends of binary64's range
 
     def scaled_values(self, data: Data, exponents: NDArray[np.int64]) -> Values:
-        if abs(np.frexp(data)[1] + exponents).max(initial=0) < 1000:
+        scaled = np.frexp(data)[1] + exponents
+        if -1021 <= scaled.min(initial=0) and scaled.max(initial=0) <= 1024:  # all normal
             return np.asarray(np.ldexp(data, exponents.astype(np.int32)))
         return super().scaled_values(data, exponents)
 
@@ -142,6 +214,10 @@ class NativeBackend(BinaryBackend):
     @cached_property
     def limits(self) -> Any:
         return 0
+
+    @cached_property
+    def _lane_bits(self) -> int:
+        return 32 if self.format.t == 24 else 64
 
     @cached_property
     def _simulated(self) -> BinaryBackend:

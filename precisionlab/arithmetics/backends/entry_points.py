@@ -13,6 +13,7 @@ import numpy as np
 
 _VECTOR, _MATRIX = np.empty(2), np.empty((2, 2))  # contiguous
 _ANY_VECTOR, _ANY_MATRIX = np.empty(4)[::2], np.empty((2, 4))[:, ::2]
+_SINGLES = np.empty((2, 2), np.float32)
 _DRAWS = (0, 0, 0, 0)
 
 # For each kind of loop: its module, and examples of the arguments that follow the limits.
@@ -20,6 +21,8 @@ _LOOPS: dict[str, tuple[str, tuple[Any, ...]]] = {
     "scalar": ("loops", (1.0,) * 4),
     "elementwise": ("loops", (_DRAWS, *[_VECTOR] * 4)),
     "accumulation": ("loops", (_DRAWS, *[_ANY_MATRIX] * 3, 1.0, 1.0, _VECTOR)),
+    "tile": ("tiles", (*[_ANY_MATRIX] * 3, 1.0, 1.0)),
+    "single_tile": ("tiles", (_ANY_MATRIX, _SINGLES, _SINGLES, 1.0, 1.0)),
     "rotation": ("fused", (_MATRIX, *[_ANY_MATRIX] * 4, _MATRIX)),
     "reflection": ("fused", (_ANY_MATRIX, _ANY_VECTOR, 1.0, _MATRIX)),
     "complex_product": ("fused", (*[(_ANY_MATRIX,) * 2] * 2, (_MATRIX,) * 2, 1.0, _MATRIX)),

@@ -10,7 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from precisionlab.arithmetics.backends.entry_points import EntryPoints
-from precisionlab.arithmetics.backends.reference import Backend, Data, Parts, Values, larger
+from precisionlab.arithmetics.backends.reference import (
+    FEW_ROWS,
+    Backend,
+    Data,
+    Parts,
+    Values,
+    larger,
+)
 from precisionlab.arithmetics.exact import Exact
 from precisionlab.arithmetics.flags import HARD, signal
 from precisionlab.arithmetics.formats.floating import FloatFormat
@@ -18,8 +25,10 @@ from precisionlab.arithmetics.operations import Operation, Terms
 from precisionlab.arithmetics.rule import Rule
 from precisionlab.arithmetics.stream import Draws
 
+_LARGE = 1 << 16  # entries: beyond this, a temporary array costs more than a second pass
 
-def _has_contiguous_rows(X: Data) -> bool:
+
+def has_contiguous_rows(X: Data) -> bool:
     return X.strides[1] == X.itemsize or X.shape[1] == 1
 
 
@@ -121,14 +130,22 @@ class MachineBackend(Backend):
     ) -> Exact:
         if terms is Terms.EXACT_PRODUCTS and Operation.FMA not in self.operations:
             return super().accumulate(C, A, B, terms, subtract, draws, track)
-        if not _has_contiguous_rows(C):
-            if _has_contiguous_rows(C.T) and terms is not Terms.ENTRIES and not draws.bits:
+        if not has_contiguous_rows(C):
+            may_transpose = terms is not Terms.ENTRIES and not draws.bits
+            if may_transpose and len(C) > 1 and has_contiguous_rows(C.T):
                 return self.accumulate(C.T, B.T, A.T, terms, subtract, draws, track)
             packed = C.copy()
             largest = self.accumulate(packed, A, B, terms, subtract, draws, track)
             C[...] = packed
             return largest
-        B, largest = B if _has_contiguous_rows(B) else B.copy(), 0.0
+        B = B if has_contiguous_rows(B) else B.copy()
+        return self._accumulate_rows(C, A, B, terms, subtract, draws, track)
+
+    def _accumulate_rows(
+        self, C: Data, A: Data, B: Data, terms: Terms, subtract: bool, draws: Draws, track: bool
+    ) -> Exact:
+        """`accumulate`, where the rows of C and of B are contiguous."""
+        largest: Exact = 0.0
         sign, saved = -1.0 if subtract else 1.0, np.empty(C.shape[1])
         for mode in self.accumulation_modes:
             kernel = self._loops["accumulation", terms, mode]
@@ -160,10 +177,15 @@ class MachineBackend(Backend):
         return self._fused("rotation", len(X), table, X[0], Y[0], X[-1], Y[-1], work)
 
     def reflect(self, B: Data, v: Data, beta: float) -> bool:
+        if len(B) > FEW_ROWS:
+            return False
         return self._fused("reflection", 0, B, v, beta, np.empty((len(B) + 1, B.shape[1]))) > 0
 
     def signum(self, data: Data) -> NDArray[np.float64]:
         return data
 
     def argmax_magnitude(self, data: Data) -> int:
-        return int(np.absolute(data).argmax())
+        if data.size < _LARGE or not data.flags.c_contiguous:
+            return int(np.absolute(data).argmax())
+        ends = sorted([data.argmax(), data.argmin()])
+        return int(ends[np.absolute(data.flat[ends]).argmax()])

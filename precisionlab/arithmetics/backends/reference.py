@@ -28,6 +28,8 @@ Stored: TypeAlias = Any  # one entry of such data, as a Python object
 Values: TypeAlias = NDArray[Any]
 Operate: TypeAlias = Callable[[Operation, Sequence[Data], Draws], Data]
 
+FEW_ROWS = 8  # of a reflection: beyond this, a general fused loop saves too little
+
 
 def build(items: Iterable[Any], shape: tuple[int, ...], dtype: Any = object) -> NDArray[Any]:
     return np.fromiter(items, dtype, math.prod(shape)).reshape(shape)
@@ -142,6 +144,10 @@ class Backend:
             if track:
                 largest = larger(largest, self.largest_magnitude(C))
         return largest
+
+    def prefers_deep_products(self) -> bool:
+        """Whether one product of depth k is much faster than k products of depth 1."""
+        return False
 
     # A back end may do these three in one pass, in a mode that draws nothing. What it leaves
     # undone, `arrays` composes from the operations above, and that defines the result.

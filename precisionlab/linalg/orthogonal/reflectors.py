@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from precisionlab.arithmetics.flags import attempt, watch_overflow
-from precisionlab.arrays import Array, like, sqrt, zeros_like
+from precisionlab.arrays import Array, like, max_abs, sqrt, zeros_like
 from precisionlab.arrays.reflections import reflect_columns, reflect_rows
 from precisionlab.arrays.scaling import has_room_for_squares, leading_exponent
 from precisionlab.linalg.orthogonal.rotations import unit_phase
@@ -38,7 +38,8 @@ def reflector(x: Array) -> Reflector:
         head, *tail = x.tolist()
         if any(tail):
             return _short_reflector(head, tail, leading_exponent(x))
-    if not (x[1:] != 0).any():
+    x = x.copy()  # a column is slow to read, and is read often
+    if not max_abs(x[1:]):
         v = zeros_like(x)
         v[0] = 1
         return Reflector(v, like(x, 0), x[0])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from precisionlab.arrays import Array, like, sqrt
+from precisionlab.arrays import Array, like, max_abs, sqrt
 from precisionlab.arrays.scaling import exponent_for_squares
 
 
@@ -16,6 +16,10 @@ def plane_rotation(a: Array, b: Array) -> tuple[Array, Array, Array]:
     if shift := exponent_for_squares(a, b):
         c, s, r = _in_range(a.scalb(-shift), b.scalb(-shift))
         return c, s, r.scalb(shift)
+    if not a.arithmetic._format.scales_exactly:  # in fixed point, a small square has few digits
+        size = max(max_abs(a), max_abs(b))
+        c, s, r = _in_range(a / size, b / size)
+        return c, s, r * size
     return _in_range(a, b)
 
 
@@ -35,4 +39,6 @@ def unit_phase(z: Array) -> Array:
     if not z.is_complex or not z:
         return like(z, -1 if z.real < 0 else 1)
     z = z.scalb(-exponent_for_squares(z))  # a subnormal modulus has too few digits to divide by
+    if not z.arithmetic._format.scales_exactly:
+        z = z / max_abs(z)
     return z / abs(z)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable
 from typing import Any
 
@@ -76,6 +77,18 @@ class Elimination:
                     multipliers, panel[None, k, k + 1 :], growth=growth
                 )
             check(k)
+
+    def factor_panel_apart(self, start: int, stop: int) -> None:
+        """Do `factor_panel` on a copy stored by columns, and then interchange the rest of A."""
+        below, panel = self.A[start:], copy.copy(self)
+        panel.A, panel.rows = below[:, start:stop].T.copy().T, np.arange(len(below))
+        panel.steps, panel._skipped = min(panel.A.shape), set()
+        panel.factor_panel(0, stop - start)
+        moved = np.flatnonzero(panel.rows != np.arange(len(below)))
+        for X in (below, self.rows[start:]):
+            X[moved] = X[panel.rows[moved]]
+        below[:, start:stop] = panel.A
+        self._skipped |= {start + k for k in panel._skipped}
 
     def apply_panel(self, start: int, stop: int, cols: slice) -> None:
         """Apply steps start to stop - 1 to later columns: solve for U12, then subtract L21·U12."""

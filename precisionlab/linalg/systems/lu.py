@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -9,16 +11,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from precisionlab.arithmetics.flags import attempt
 from precisionlab.arithmetics.real_results import Real
 from precisionlab.arrays import Array, exceeds, tril, triu
 from precisionlab.arrays.checks import check_matrix, right_hand_side, stop_on_overflow
+from precisionlab.failures import Breakdown
 from precisionlab.linalg.systems.elimination import Elimination
-from precisionlab.linalg.systems.orderings import ORDERINGS, PIVOTING
+from precisionlab.linalg.systems.orderings import ORDERINGS, PIVOTING, delayed_outer_product
 from precisionlab.linalg.systems.tournament import TournamentElimination
 from precisionlab.linalg.systems.triangular import chosen_block_size, padded, substitute
 from precisionlab.options import check_choice, check_count
 
 COLUMN_PIVOTING = ("rook", "complete")
+_DELAYED_STEPS = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,17 +200,32 @@ def lu(
     check_matrix(A)
     check_choice("pivoting", pivoting, PIVOTING)
     check_choice("method", method, ORDERINGS)
-    ordering, is_tournament = ORDERINGS[method], pivoting == "tournament"
+    ordering = ORDERINGS[method]
     check_choice(f"pivoting for method {method!r}", pivoting, ordering.pivoting)
-    size = chosen_block_size(block_size, method, is_used=ordering.is_blocked or is_tournament)
+    size = chosen_block_size(
+        block_size, method, is_used=ordering.is_blocked or pivoting == "tournament"
+    )
 
+    if method == "outer-product" and pivoting in ("none", "partial") and _may_delay_updates(A):
+        # The bits are the same. A failure is left for the plain loop to find, at its own step.
+        with attempt(), suppress(Breakdown):
+            return _factorize(A, pivoting, delayed_outer_product, _DELAYED_STEPS)
+    return _factorize(A, pivoting, ordering.run, size)
+
+
+def _may_delay_updates(A: Array) -> bool:
+    is_large = min(A.shape) >= 8 * _DELAYED_STEPS
+    return is_large and not A.is_complex and A.arithmetic._kernels.may_delay_updates()
+
+
+def _factorize(A: Array, pivoting: str, run: Callable[[Elimination], None], size: int) -> LU:
     with stop_on_overflow(f"LU factorization in {A.arithmetic}") as check:
         e = (
             TournamentElimination(A, size, check)
-            if is_tournament
+            if pivoting == "tournament"
             else Elimination(A, pivoting, size, check)
         )
-        ordering.run(e)
+        run(e)
         L = tril(e.A[:, : e.steps], -1)
         L[range(e.steps), range(e.steps)] = 1
     return LU(L, triu(e.A[: e.steps]), e.rows, e.cols, e.growth.factor, pivoting)

@@ -24,6 +24,16 @@ def outer_product(e: Elimination) -> None:
     e.factor_panel(0, e.n)
 
 
+def delayed_outer_product(e: Elimination) -> None:
+    """`right_looking`, arranged for the cache. The step of a failure means nothing here."""
+    for start in range(0, e.steps, e.block_size):
+        stop = min(start + e.block_size, e.steps)
+        e.factor_panel_apart(start, stop)
+        for i in range(start + 1, stop):
+            e.update(_at(i), slice(stop, None), start, i)
+        e.update(slice(stop, None), slice(stop, None), start, stop)
+
+
 def kij(e: Elimination) -> None:
     for k in range(e.steps):
         e.pivot(k)
