@@ -25,7 +25,7 @@ def factor_and_solve(
 
     No fixed tolerance separates a small singular value from roundoff, which lies anywhere between
     u and mu. So the factors are put to a test: they must recover from Av the direction v that they
-    shrink most. If A is singular, Av holds nothing of v. All of it is in units of the columns' norms.
+    shrink most. If A is singular, Av holds nothing of v. The columns count as unit vectors.
     """
     with stop_on_overflow(f"the factorization in {A.arithmetic}"):
         factors = factorize(A)

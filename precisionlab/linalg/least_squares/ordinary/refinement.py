@@ -111,6 +111,7 @@ def refine_lstsq(
                     status = Status.not_converged
                     break
                 history.append(step)
+            x = history[-1].x.scalb(columns - side)  # as returned, since it may have underflowed
             if status is Status.ok and _backward_error(factors, A, b, x, r) > tol:
                 grew = history[-1].residual_norm > history[0].residual_norm
                 status = Status.diverged if grew else Status.stagnated
