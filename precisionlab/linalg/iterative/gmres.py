@@ -1,8 +1,8 @@
-"""One cycle of GMRES, for any operator (Golub and Van Loan, Algorithm 11.4.2)."""
+"""One cycle of GMRES, for any operator (Golub and Van Loan, Algorithm 11.4.2), and its parts."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from precisionlab.arrays import Array, zeros_like
@@ -20,37 +20,69 @@ def gmres_cycle(
     """
     if not (beta := norm(b)):
         return b.copy(), 0
-    basis, columns = [b / beta], []
-    rotations: list[tuple[Array, Array]] = []
-    g = zeros_like(b, shape=steps + 1)  # the rotated right-hand side, over beta
-    g[0] = 1
-
+    basis, projected = [b / beta], HessenbergProblem(b, steps)
     for k in range(steps):
-        w, h = product(basis[k]), zeros_like(b, shape=k + 2)
-        for i, q in enumerate(basis):
-            h[i] = q.conj() @ w
-            w = w - h[i] * q
-        h[k + 1] = length = norm(w)
-        for i, rotation in enumerate(rotations):
-            _rotate(h, i, *rotation)
-        if not (radius := norm(h[k:])):
+        h, w = modified_gram_schmidt(basis, product(basis[k]))
+        length = h[k + 1].real
+        if not projected.append(h):
             break  # the operator is singular on this space, so the new vector adds nothing
-        rotations.append((h[k] / radius, length / radius))
-        h[k] = radius
-        columns.append(h[: k + 1])
-        _rotate(g, k, *rotations[k])
-        if not length or abs(g[k + 1]) <= rtol:
+        if not length or projected.residual_norm() <= rtol:
             break
         basis.append(w / length)
+    y = projected.solve(len(projected.columns))
+    return beta * combination(basis, y), min(len(basis), steps)
 
-    size = len(columns)
-    R, y, x = zeros_like(b, shape=(size, size)), g[:size], zeros_like(b)
-    for k, column in enumerate(columns):
-        R[: k + 1, k] = column
-    substitute(R, y, lower=False)
-    for coefficient, q in zip(y, basis, strict=False):
+
+def modified_gram_schmidt(basis: Sequence[Array], w: Array) -> tuple[Array, Array]:
+    """Return w's coefficients in the basis followed by the norm of the rest, and that rest."""
+    h = zeros_like(basis[0], shape=len(basis) + 1)
+    for i, q in enumerate(basis):
+        h[i] = q.conj() @ w
+        w = w - h[i] * q
+    h[-1] = norm(w)
+    return h, w
+
+
+def combination(vectors: Sequence[Array], y: Array) -> Array:
+    """Return the sum of the leading vectors, weighted by y."""
+    x = zeros_like(vectors[0])
+    for coefficient, q in zip(y, vectors, strict=False):
         x += coefficient * q
-    return beta * x, min(len(basis), steps)
+    return x
+
+
+class HessenbergProblem:
+    """min ‖e₁ - Hy‖₂ by Givens QR, as a Hessenberg H with a real subdiagonal gains columns."""
+
+    def __init__(self, model: Array, steps: int):
+        self.columns: list[Array] = []
+        self.rotations: list[tuple[Array, Array]] = []
+        self.g = zeros_like(model, shape=steps + 1)  # the rotated e₁
+        self.g[0] = 1
+
+    def append(self, h: Array, negligible: Array | int = 0) -> bool:
+        """Take a column and overwrite it. Refuse one whose diagonal entry in R is negligible."""
+        k, length = len(self.columns), h[-1].real
+        for i, rotation in enumerate(self.rotations):
+            _rotate(h, i, *rotation)
+        if (radius := norm(h[k:])) <= negligible:
+            return False
+        self.rotations.append((h[k] / radius, length / radius))
+        h[k] = radius
+        self.columns.append(h[: k + 1])
+        _rotate(self.g, k, *self.rotations[k])
+        return True
+
+    def residual_norm(self) -> Array:
+        return abs(self.g[len(self.columns)])
+
+    def solve(self, size: int) -> Array:
+        """Return the y of the first `size` columns."""
+        R, y = zeros_like(self.g, shape=(size, size)), self.g[:size].copy()
+        for k, column in enumerate(self.columns[:size]):
+            R[: k + 1, k] = column
+        substitute(R, y, lower=False)
+        return y
 
 
 def _rotate(x: Array, i: int, c: Array, s: Array) -> None:

@@ -1,0 +1,216 @@
+"""What surrounds every Krylov recurrence: scaling, restarts and the verdict.
+
+A method is a generator. Given scaled operators and a residual r, it solves for a correction from
+zero, and yields the start and then each step. It raises Breakdown if it cannot go on, and returns
+if it should be started again from a fresh residual.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import cache, partial
+from typing import NamedTuple
+
+from precisionlab.arrays import Array, array, zeros_like
+from precisionlab.arrays.checks import first_in_range, stop_on_overflow
+from precisionlab.arrays.scaling import leading_exponent
+from precisionlab.failures import Breakdown, Status
+from precisionlab.linalg.iterative.results import IterativeSolution
+from precisionlab.sparse.krylov.inner_products import computed_squares
+from precisionlab.sparse.krylov.monitor import Monitor, System, Tolerance
+from precisionlab.sparse.krylov.residuals import signs
+from precisionlab.sparse.operators import Operator
+
+
+class Step(NamedTuple):
+    """A correction, or a function that forms it; and the recurrence's ‖r‖² and ‖Aᴴr‖²."""
+
+    x: Array | Callable[[], Array]
+    size: Fraction
+    normal: Fraction | None = None
+
+
+class ScaledOperator:
+    """An operator over base^exponent, for `@`. With none it is the identity, and false."""
+
+    def __init__(self, operator: Operator | None, exponent: int = 0):
+        self._operator, self.exponent = operator, exponent
+
+    def __bool__(self) -> bool:
+        return self._operator is not None
+
+    def __matmul__(self, x: Array) -> Array:
+        return x if self._operator is None else self._scaled(self._operator.apply, x)
+
+    def adjoint(self, x: Array) -> Array:
+        return x if self._operator is None else self._scaled(self._operator.apply_adjoint, x)
+
+    def _scaled(self, product: Callable[[Array], Array], x: Array) -> Array:
+        if not self.exponent:
+            return product(x)
+        shift = leading_exponent(x) + self.exponent // 2  # x and its product share the range
+        return product(x.scalb(-shift)).scalb(shift - self.exponent)
+
+
+Steps = Iterator[Step]
+Method = Callable[[ScaledOperator, ScaledOperator, Array], Steps]
+
+
+def solve(
+    method: Method,
+    system: System,
+    rtol: Tolerance,
+    maxiter: int | None,
+    history: str,
+    *,
+    terminates: bool = True,
+    left_preconditioned: bool = False,
+) -> IterativeSolution:
+    """Run `method(A, M, r)`, where `M @ r` is M⁻¹r, until the true residual meets the tolerance."""
+    allowance = max(10 * len(system.x0), 0 if terminates else 1000)
+    monitor = Monitor(
+        system.judge, system.x0, rtol, maxiter, history, allowance=allowance, terminates=terminates
+    )
+    if not (system.b != 0).any():
+        return monitor.zero_solution()
+    run = _Run(method, system, monitor, left_preconditioned)
+    status = None
+    while status is None:
+        status = run.cycle()
+    return monitor.result(run.x, status)
+
+
+class _Run:
+    """The state that outlasts a restart. An `error` is a squared relative residual."""
+
+    def __init__(self, method: Method, system: System, monitor: Monitor, left: bool):
+        self.method, self.system, self.monitor, self.left = method, system, monitor, left
+        self.x, self.base = system.x0, Fraction(system.b.arithmetic.base)
+        self.operators = cache(partial(_scaled_operators, system))
+        self.b_size = cache(partial(computed_squares, system.b))
+        self.tall = len(system.b) > len(system.x0)
+        self.last_start: Fraction | None = None
+        self.refused = False  # whether the recurrence has ever claimed too much
+
+    def cycle(self) -> Status | None:
+        """Run the recurrence from a fresh residual, and move x. None asks for another cycle."""
+        start, known = self.x, max(len(self.monitor.steps), 1)
+        self.iterate: Callable[[], Array] = lambda: start
+        self.spent = False  # whether the recurrence has fallen to the level of its roundoff
+        try:
+            with stop_on_overflow("an iteration") as check:
+                status = self._follow(check)
+        except Breakdown as failure:
+            status = failure.status
+        try:
+            with stop_on_overflow("an iterate"):
+                x = self.iterate()
+            self.x = x
+            if status not in (None, Status.ok, Status.not_converged, Status.overflow):
+                with stop_on_overflow("a residual"):
+                    if self.monitor.shortfall(x, least_squares=self.tall) is None:
+                        return Status.ok
+                if self.spent and not self.monitor.exhausted:
+                    return None
+        except Breakdown as failure:
+            if self.x is start:
+                del self.monitor.steps[known:]
+            return failure.status
+        return status
+
+    def _follow(self, check: Callable[[int | None], None]) -> Status | None:
+        monitor, start, r = self.monitor, self.x, self.system.residual(self.x)
+        check(None)
+        if not (r != 0).any():
+            if not monitor.steps:
+                monitor.record(self.iterate, Fraction(0))
+            return Status.stagnated
+        (A, M), shift = self.operators(), leading_exponent(r)
+        r = r.scalb(-shift)
+        unit = self.base ** (2 * shift + 2 * M.exponent * self.left)
+        underflow = (r.arithmetic.min_normal or 0) ** 2 * r.arithmetic._format.scales_exactly
+
+        def moved(correction: Array | Callable[[], Array]) -> Array:
+            d = correction if isinstance(correction, Array) else correction()
+            with stop_on_overflow("an iterate"):
+                return start + d.scalb(shift - A.exponent)
+
+        level, last_truth = monitor.rtol**2, None
+        for k, step in enumerate(_naming_overflow(self.method(A, M, r), check)):
+            iterate = cache(partial(moved, step.x)) if k else self.iterate
+            if k or not monitor.steps:
+                monitor.record(iterate, step.size * unit)
+            self.iterate = iterate
+            error = step.size * unit / self.b_size()
+            if step.normal is not None and step.size:
+                # With no more rows than columns, only a singular A hides a residual from Aᴴ.
+                normal = step.normal * self.base ** (2 * A.exponent) / step.size
+                if self.tall:
+                    error = min(error, normal and normal / monitor.gain)
+                elif normal <= monitor.u**2 * monitor.gain:
+                    return Status.singular
+            if not k:
+                if self.last_start is not None and error >= self.last_start:
+                    return Status.stagnated
+                if self.left:  # the recurrence measures M⁻¹r, so only its reduction counts
+                    level *= (
+                        error * self.b_size() / (computed_squares(r) * self.base ** (2 * shift))
+                    )
+                if self.refused:
+                    level = min(level, error / 4)
+                self.last_start = error
+            self.spent = bool(k) and error <= monitor.u**2 * (self.last_start or 0)
+
+            if error <= level or (k and step.size < underflow):
+                truth = monitor.shortfall(iterate(), least_squares=self.tall)
+                if truth is None:
+                    return Status.ok
+                self.refused = True
+                # Halve the recurrence's residual again, while the true one follows it.
+                follows = last_truth is None or truth < last_truth / 2
+                if not (follows and error and step.size >= underflow):
+                    return Status.not_converged if monitor.exhausted else None
+                level, last_truth = error / 4, truth
+            if monitor.exhausted:
+                return Status.not_converged
+        return None
+
+
+def _naming_overflow(steps: Steps, check: Callable[[int | None], None]) -> Steps:
+    """Drop a step that overflowed, and blame the overflow for any breakdown that came of it."""
+    try:
+        for step in steps:
+            check(None)
+            yield step
+    except (Breakdown, ValueError):
+        check(None)
+        raise
+    check(None)
+
+
+def _scaled_operators(system: System) -> tuple[ScaledOperator, ScaledOperator]:
+    """Bring A and M⁻¹ near 1 in norm, no further than leaves room for a few products."""
+    A, M, owner = system.A, system.M, system.b.arithmetic
+    if owner.emax is None or not owner._format.scales_exactly:
+        return ScaledOperator(A), ScaledOperator(M)
+    high = max(owner.emax // 4, 0)
+    low = min((owner.t or 0) - high, 0)
+
+    def excess(exponent: int, least: int, most: int) -> int:
+        return exponent - min(max(exponent, least), most)
+
+    def probed(operator: Operator, model: Array) -> int:
+        v = zeros_like(model) + array(signs(len(model)), owner)
+
+        def gain(shift: int) -> int:
+            return leading_exponent(operator.apply(v.scalb(-shift))) + shift
+
+        return first_in_range(gain, [0, 2 * high, 3 * high])
+
+    known = system.entries is not None and A.arithmetic and A.arithmetic.base == owner.base
+    scaled = ScaledOperator(A, excess(A.gain() if known else probed(A, system.x0), low, high))
+    if M is None:
+        return scaled, ScaledOperator(None)
+    model = system.b if system.preconditions_rows else system.x0
+    return scaled, ScaledOperator(M, excess(probed(M, model), -high, -low))
