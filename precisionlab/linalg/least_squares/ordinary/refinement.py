@@ -18,7 +18,7 @@ from precisionlab.arrays.scaling import leading_exponent, leading_exponents
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.iterative.corrections import rounded
 from precisionlab.linalg.iterative.refinement import IterationStep, IterativeSolution
-from precisionlab.linalg.least_squares.ordinary.full_rank import factor_and_solve
+from precisionlab.linalg.least_squares.ordinary.full_rank import checked_factors
 from precisionlab.linalg.least_squares.ordinary.thin_factors import ThinFactors, by_reflectors
 from precisionlab.linalg.symmetric.hermitian import adjoint
 from precisionlab.linalg.systems.triangular import substitute
@@ -50,9 +50,9 @@ def refine_lstsq(
     factor
         The arithmetic of the factorization and of the corrections. By default, `working`.
     working
-        The arithmetic of A, b, x and r. A and b are rounded to it. By default, A's.
+        The arithmetic of A, b and x. A and b are rounded to it. By default, A's.
     residual
-        The arithmetic of b - r - Ax and Aᴴr. By default, `working`.
+        The arithmetic of r, b - r - Ax and Aᴴr. By default, `working`.
     tol
         The backward error, estimated in the ∞-norm from exact residuals, that counts as converged.
         By default, 10u.
@@ -97,9 +97,8 @@ def refine_lstsq(
 
     columns, side = leading_exponents(A, 0)[0], leading_exponent(b)
     A, b = A.scalb(-columns), b.scalb(-side)
-    low = rounded(A, factor, "A")
-    with stop_on_overflow("the factorization"):
-        factors, _ = factor_and_solve(by_reflectors, low, low[:, :0], None)
+    with stop_on_overflow("the test of the rank"):
+        factors = checked_factors(by_reflectors, rounded(A, factor, "A"), None)
     history: list[IterationStep] = []
     status = Status.ok
     try:
@@ -141,11 +140,13 @@ def _iterates(
     working, scale = b.arithmetic, _size(b)
     A, b = A.to(residual), b.to(residual)
     f, g = b, zeros_like(b, shape=A.shape[1])
-    r, x = (zeros_like(y).to(working) for y in (f, g))
+    # Rounded to the working precision, a large r would feed every correction an error of order κ².
+    r, x = zeros_like(f), g.to(working)
     least: list[Fraction | float] = [math.inf, math.inf]
     for step in count():  # the caller sets the limit
         with stop_on_overflow("a correction"):
-            dr, dx = (d.to(working) for d in _correction(factors, f, g))
+            dr, dx = _correction(factors, f, g)
+            dx = dx.to(working)
         sizes = _size(dr), _size(dx)
         if sizes[0] >= least[0] and sizes[1] >= least[1]:
             return
@@ -153,7 +154,7 @@ def _iterates(
             least = [min(pair) for pair in zip(least, sizes, strict=True)]
         with stop_on_overflow("a residual"):
             r, x = r + dr, x + dx
-            f, g = b - r.to(residual), -(adjoint(A) @ r.to(residual))
+            f, g = b - r, -(adjoint(A) @ r)
             f.subtract_product(A, x.to(residual))
         yield x, r, as_real(from_ratio(*max(_size(f), _size(g)).as_integer_ratio()))
         u = working.u

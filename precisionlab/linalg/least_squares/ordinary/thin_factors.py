@@ -1,16 +1,19 @@
-"""Factorizations A = QR of a tall matrix, each with its own way to apply Q and Qᴴ."""
+"""Factorizations A = QR of a tall matrix, each with its own way to apply Q and Qᴴ.
+
+Each is given the right-hand sides B too, and returns QᴴB beside the factors.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from precisionlab.arrays import Array, zeros_like
+from precisionlab.arrays import Array, block, zeros_like
 from precisionlab.arrays.checks import stop_on_overflow
 from precisionlab.arrays.rotations import Rotation, rotate_rows
 from precisionlab.failures import Breakdown
 from precisionlab.linalg.orthogonal import gram_schmidt
-from precisionlab.linalg.orthogonal.factored import FactoredQ, triangularize
+from precisionlab.linalg.orthogonal.factored import FactoredQ, annihilate_column
 from precisionlab.linalg.orthogonal.givens_qr import adjacent_rows
 from precisionlab.linalg.orthogonal.rotations import plane_rotation
 from precisionlab.linalg.symmetric.cholesky import cholesky
@@ -28,10 +31,11 @@ class ThinFactors:
     R: Array
     project: Callable[[Array], Array]
     expand: Callable[[Array], Array]
+    is_from_gram: bool = False
 
-    def least_squares(self, B: Array) -> Array:
-        """Minimize ‖AX - B‖."""
-        X = self.project(B.copy())[: len(self.R)]
+    def back_substituted(self, projected: Array) -> Array:
+        """Minimize ‖AX - B‖, given QᴴB."""
+        X = projected[: len(self.R)].copy()
         substitute(self.R, X, lower=False)
         return X
 
@@ -42,18 +46,23 @@ class ThinFactors:
         return self.expand(Y)
 
 
-def by_reflectors(A: Array) -> ThinFactors:
-    reflectors, R = triangularize(A.copy())
-    Q = FactoredQ(tuple(reflectors), A[:, :0])
+def by_reflectors(A: Array, B: Array) -> tuple[ThinFactors, Array]:
+    both, (m, n) = block([[A, B]]), A.shape
+    Q = FactoredQ(tuple(annihilate_column(both[j:, j:]) for j in range(n)), A[:, :0])
 
-    def multiply(B: Array, by_adjoint: bool) -> Array:
-        Q._multiply(B, by_adjoint)
-        return B
+    def project(C: Array) -> Array:
+        Q._multiply(C, adjoint=True)
+        return C
 
-    return ThinFactors(R, lambda B: multiply(B, True), lambda Y: multiply(padded(Y, len(A)), False))
+    def expand(Y: Array) -> Array:
+        X = padded(Y, m)
+        Q._multiply(X, adjoint=False)
+        return X
+
+    return ThinFactors(both[:n, :n], project, expand), both[:, n:]
 
 
-def by_rotations(A: Array) -> ThinFactors:
+def by_rotations(A: Array, B: Array) -> tuple[ThinFactors, Array]:
     R, (m, n) = A.copy(), A.shape
     rotations: list[Rotation] = []
     for j, pairs in adjacent_rows(m, n):
@@ -74,12 +83,22 @@ def by_rotations(A: Array) -> ThinFactors:
         rotate_rows(X, [(i, k, c, -s) for i, k, c, s in reversed(rotations)])
         return X
 
-    return ThinFactors(R[:n], project, expand)
+    return ThinFactors(R[:n], project, expand), project(B.copy())
 
 
-def by_gram_schmidt(A: Array) -> ThinFactors:
-    """Treat B as further columns of A, which makes up for the loss of orthogonality in Q."""
+def by_gram_schmidt(A: Array, B: Array) -> tuple[ThinFactors, Array]:
+    factors = _column_by_column(*gram_schmidt.modified(A.copy()))
+    return factors, factors.project(B.copy())
+
+
+def by_explicit_gram_schmidt(A: Array, B: Array) -> tuple[ThinFactors, Array]:
+    """`project` stays the stable one, which the test of the rank relies on."""
     Q, R = gram_schmidt.modified(A.copy())
+    return replace(_column_by_column(Q, R), expand=lambda Y: Q @ Y), adjoint(Q) @ B
+
+
+def _column_by_column(Q: Array, R: Array) -> ThinFactors:
+    """Treat B as further columns of A, which makes up for the loss of orthogonality in Q."""
 
     def project(B: Array) -> Array:
         Y = zeros_like(B, shape=(len(R), B.shape[1]))
@@ -97,12 +116,7 @@ def by_gram_schmidt(A: Array) -> ThinFactors:
     return ThinFactors(R, project, expand)
 
 
-def by_explicit_gram_schmidt(A: Array) -> ThinFactors:
-    Q, R = gram_schmidt.modified(A.copy())
-    return ThinFactors(R, lambda B: adjoint(Q) @ B, lambda Y: Q @ Y)
-
-
-def by_normal_equations(A: Array) -> ThinFactors:
+def by_normal_equations(A: Array, B: Array) -> tuple[ThinFactors, Array]:
     """R is the Cholesky factor of AᴴA, and Q = AR⁻¹ is never formed."""
     gram = zeros_like(A, shape=(A.shape[1], A.shape[1]))
     with stop_on_overflow("the product AᴴA"):
@@ -126,4 +140,4 @@ def by_normal_equations(A: Array) -> ThinFactors:
         X: Array = A @ Y
         return X
 
-    return ThinFactors(adjoint(L), project, expand)
+    return ThinFactors(adjoint(L), project, expand, is_from_gram=True), project(B)
