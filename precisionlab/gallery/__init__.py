@@ -8,6 +8,7 @@ from precisionlab.gallery.polynomial import (
     vandermonde,
     vandermonde_like,
 )
+from precisionlab.gallery.pseudo_orthogonal import random_pseudo_orthogonal
 from precisionlab.gallery.random_entries import rand, randn
 from precisionlab.gallery.reflected import random_orthogonal, randsvd
 from precisionlab.gallery.small import rosser, wilson, wilson_search
@@ -83,6 +84,7 @@ __all__ = [
     "rand",
     "randn",
     "random_orthogonal",
+    "random_pseudo_orthogonal",
     "randsvd",
     "redheffer",
     "riemann",

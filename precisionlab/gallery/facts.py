@@ -51,6 +51,7 @@ _PROPERTIES = {
     "rand": "random",
     "randn": "random",
     "random_orthogonal": "random orthogonal normal",
+    "random_pseudo_orthogonal": "random",
     "randsvd": "random",
     "redheffer": "integer",
     "riemann": "integer",
