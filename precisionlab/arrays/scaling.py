@@ -22,6 +22,9 @@ def usable_exponents(exponents: Any, owner: Array) -> NDArray[np.int64]:
 
 def leading_exponents(x: Array, axes: Any) -> NDArray[np.int64]:
     """Return the usable exponent of the largest entry along the axes, which keep length 1."""
+    if x._arithmetic._kernels.backend.stores_values:  # fewer exponents to find
+        x = x._like(tuple([np.abs(part).max(axes, keepdims=True, initial=0) for part in x._read()]))
+        return usable_exponents(x.logb(), x)
     return usable_exponents(np.max(x.logb(), axes, keepdims=True, initial=-math.inf), x)
 
 

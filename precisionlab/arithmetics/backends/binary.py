@@ -182,13 +182,16 @@ class BinaryBackend(MachineBackend):
         return np.where(np.isfinite(irregular), np.frexp(data)[1] - 1.0, irregular)
 
     def scale(self, data: Data, exponents: NDArray[np.int64], draws: Draws) -> Data:
-        if not (data.ndim and exponents.ndim == 0):
-            return self.convert(self.scaled_values(data, exponents), draws)
-        if not (shift := int(exponents)):
+        if exponents.ndim:
+            reach = max(exponents.max(initial=0), -exponents.min(initial=0))
+        else:
+            reach = abs(int(exponents))
+        if not reach:
             return data.copy()
-        if self.is_wide or abs(shift) > 500:
+        if self.is_wide or reach > 500 or not data.ndim:
             return self.convert(self.scaled_values(data, exponents), draws)
-        return self.convert(data * 2.0**shift, draws)  # far from the ends of binary64's range
+        powers = ((exponents + 1023) << 52).view(float) if exponents.ndim else 2.0 ** int(exponents)
+        return self.convert(data * powers, draws)  # far from the ends of binary64's range
 
     def scaled_values(self, data: Data, exponents: NDArray[np.int64]) -> Values:
         scaled = np.frexp(data)[1] + exponents

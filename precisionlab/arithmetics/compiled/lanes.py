@@ -11,7 +11,6 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-_VECTOR_BITS = 512
 _CACHE_LINE = 64
 _FLOATS = {32: ir.FloatType(), 64: ir.DoubleType()}
 _PRECISIONS = {32: 24, 64: 53}
@@ -20,8 +19,10 @@ _PRECISIONS = {32: 24, 64: 53}
 class Lanes:
     """Emits operations on vectors of binary32 or binary64 numbers."""
 
-    def __init__(self, builder: Any, bits: int):
-        self.builder, self.bits, self.count = builder, bits, _VECTOR_BITS // bits
+    def __init__(self, context: Any, builder: Any, bits: int):
+        _, _, features = context.codegen().magic_tuple()
+        self.count = (512 if "+avx512f" in features else 256) // bits
+        self.builder, self.bits = builder, bits
         self.floats = ir.VectorType(_FLOATS[bits], self.count)
         self.integers = ir.VectorType(ir.IntType(bits), self.count)
         self.sign_field = 1 << (bits - 1)
@@ -80,16 +81,22 @@ class Lanes:
         """Return c + a·b where a·b is exact, so that the processor may fuse them or not."""
         return self.call(f"fmuladd.v{self.count}f{self.bits}", self.floats, a, b, c)
 
-    def any(self, conditions: Any) -> Any:
-        return self.call(f"vector.reduce.or.v{self.count}i1", cgutils.bool_t, conditions)
+    def all(self, conditions: Any) -> Any:
+        return self.call(f"vector.reduce.and.v{self.count}i1", cgutils.bool_t, conditions)
 
     def field(self, x: Any, mask: int) -> Any:
         masks = ir.Constant(self.integers, [mask] * self.count)
         return self.builder.and_(self.builder.bitcast(x, self.integers), masks)
 
+    def exceeds(self, m: Any, n: Any) -> Any:
+        """Compare the bits of two magnitudes. The answer for NaN is not defined."""
+        if self.bits == 32:
+            return self.builder.icmp_signed(">", m, n)
+        m, n = (self.builder.bitcast(x, self.floats) for x in (m, n))
+        return self.builder.fcmp_ordered(">", m, n)  # few processors compare long integers fast
+
     def larger(self, m: Any, n: Any) -> Any:
-        """Compare magnitudes by their bits, which puts NaN above all."""
-        return self.builder.select(self.builder.icmp_signed(">", m, n), m, n)
+        return self.builder.select(self.exceeds(m, n), m, n)
 
     def magnitude(self, x: Any) -> Any:
         return self.field(x, self.sign_field - 1)

@@ -34,7 +34,7 @@ class _Tiles:
         self.height, bits = kinds[6].literal_value, kinds[7].literal_value
         self.builder, self.factor_bits = builder, kinds[3].dtype.bitwidth
         self.width = 4 if self.height == 1 else 2  # in vectors: enough sums to hide their latency
-        self.lanes = lanes = Lanes(builder, bits)
+        self.lanes = lanes = Lanes(context, builder, bits)
         self.rounder = None
         if fields := getattr(kinds[0], "fields", None):  # the hardware's formats have no limits
             named = dict(zip(fields, cgutils.unpack_tuple(builder, limits), strict=True))
@@ -116,11 +116,14 @@ class _Tiles:
                 builder.store(totals[-1], held)
             builder.store(lanes.larger(builder.load(peak), lanes.peak(totals)), peak)
 
-        beyond = builder.icmp_signed(">=", lanes.larger(initial, builder.load(peak)), self.bound)
-        with builder.if_then(lanes.any(beyond), likely=False):
+        last = [builder.load(held) for held in sums]
+        is_safe = lanes.exceeds(self.bound, lanes.larger(initial, builder.load(peak)))
+        for x in last:  # a NaN may escape the peak, but it stays in its sum
+            is_safe = builder.and_(is_safe, builder.fcmp_ordered("ord", x, x))
+        with builder.if_then(builder.not_(lanes.all(is_safe)), likely=False):
             self._stop(rows[0], left)
-        for held, at, (_, v) in zip(sums, addresses, places, strict=True):
-            lanes.store(builder.load(held), at, masks[v])
+        for x, at, (_, v) in zip(last, addresses, places, strict=True):
+            lanes.store(x, at, masks[v])
         builder.store(builder.load(peak), self.largest)
 
 
