@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from precisionlab.arithmetics.flags import watch_overflow
     from precisionlab.arithmetics.observers import count_operations, trace
     from precisionlab.arrays import Array, GrowthTracker, array, eye, fma, ones, zeros
+    from precisionlab.arrays.sparse import SparseMatrix
     from precisionlab.failures import Breakdown, Status
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "Array",
     "Breakdown",
     "GrowthTracker",
+    "SparseMatrix",
     "Status",
     "arithmetic",
     "array",
@@ -46,6 +48,7 @@ _HOMES = {
     "arithmetics.flags": ("watch_overflow",),
     "arithmetics.observers": ("count_operations", "trace"),
     "arrays": ("Array", "GrowthTracker", "array", "eye", "fma", "ones", "zeros"),
+    "arrays.sparse": ("SparseMatrix",),
     "failures": ("Breakdown", "Status"),
 }
 

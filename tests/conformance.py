@@ -22,10 +22,30 @@ def fields(standard):
     return [False, True] if standard.takes_complex else [False]
 
 
+def is_numeric(x):
+    return isinstance(x, pl.Array | pl.SparseMatrix)
+
+
+def entries(x):
+    return x.data if isinstance(x, pl.SparseMatrix) else x
+
+
+def zeroed(x):
+    return x.with_data(zeroed(x.data)) if isinstance(x, pl.SparseMatrix) else np.zeros_like(x)
+
+
+def plain(x):
+    if isinstance(x, pl.SparseMatrix):
+        return x.to_scipy()
+    return x.to_numpy() if isinstance(x, pl.Array) else x
+
+
 def fingerprint(value):
     """Every number in a result, bit for bit."""
     if isinstance(value, pl.Array):
         return value.shape, bits(value)
+    if isinstance(value, pl.SparseMatrix):
+        return value.shape, fingerprint(value.triplets())
     if dataclasses.is_dataclass(value):
         value = [getattr(value, field.name) for field in dataclasses.fields(value)]
     if isinstance(value, np.ndarray):
@@ -75,12 +95,11 @@ def check_same_bits(entry):
 
 
 def check_against(entry, oracle):
-    """`oracle(answer, *arguments)` gets NumPy arguments, and returns our result and its own."""
+    """`oracle(answer, *arguments)` gets NumPy or SciPy arguments, and returns both results."""
     for is_complex in fields(entry.standard):
         sample = Sample(entry.standard.sizes[-1], "fp64", is_complex=is_complex)
         arguments = entry.standard.problem(sample)
-        plain = [x.to_numpy() if isinstance(x, pl.Array) else x for x in arguments]
-        ours, theirs = oracle(entry.answer(*arguments), *plain)
+        ours, theirs = oracle(entry.answer(*arguments), *map(plain, arguments))
         assert pl.measure.relative_error(ours, theirs) < 1e-10
 
 
@@ -106,9 +125,9 @@ def check_degenerate_input(entry):
     def changed(change, positions):
         return [change(x) if i in positions else x for i, x in enumerate(arguments)]
 
-    arrays = [i for i, x in enumerate(arguments) if isinstance(x, pl.Array)]
+    arrays = [i for i, x in enumerate(arguments) if is_numeric(x)]
     cases = [standard.problem(Sample(n, spec)) for n in (0, 1)]
-    cases += [changed(np.zeros_like, positions) for positions in (arrays[:1], arrays[-1:], arrays)]
+    cases += [changed(zeroed, positions) for positions in (arrays[:1], arrays[-1:], arrays)]
     cases += [changed(lambda x: x[..., :-1] if x.ndim else x, arrays[:1])]
     for case in cases:
         right_or_named(entry, case, spec, ValueError)
@@ -119,7 +138,7 @@ def check_ends_of_the_range(entry):
     for spec in ("fp32", "fp32:rounding=zero"):  # which overflows to a finite number
         a = pl.arithmetic(spec)
         arguments = standard.problem(Sample(standard.sizes[0], a))
-        top = max(abs(arguments[i]).max().logb() for i in standard.scalable)
+        top = max(abs(entries(arguments[i])).max().logb() for i in standard.scalable)
         for exponent in (a.emax, a.emax - a.t, a.emin + a.t):
             scaled = [
                 x.scalb(exponent - top) if i in standard.scalable else x

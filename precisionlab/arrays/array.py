@@ -26,17 +26,29 @@ Binary = Callable[[Kernels, Parts, Parts], Parts]
 Method = Callable[["Array", Any], "Array"]
 
 
+class Compressed:
+    """The base of `SparseMatrix`, to which an Array leaves any operation between the two."""
+
+    T: Any
+
+    def _add_product_to(self, y: Array, x: Any, subtract: bool) -> None:
+        raise NotImplementedError
+
+
 def _operators(function: Binary) -> tuple[Method, Method, Method]:
     """Return the methods for x op y, y op x and x op= y."""
 
     def forward(self: Array, other: Any) -> Array:
+        if isinstance(other, Compressed):
+            return NotImplemented  # type: ignore[no-any-return]
         return self._result(function(self._arithmetic._kernels, self._read(), self._operand(other)))
 
     def reflected(self: Array, other: Any) -> Array:
         return self._result(function(self._arithmetic._kernels, self._operand(other), self._read()))
 
     def in_place(self: Array, other: Any) -> Array:
-        return self._updated(forward(self, other))
+        result = forward(self, other)
+        return result if result is NotImplemented else self._updated(result)
 
     return forward, reflected, in_place
 
@@ -198,6 +210,14 @@ class Array(Storage):
         self._accumulate(A, B, True, growth)
 
     def _accumulate(self, A: Any, B: Any, subtract: bool, growth: GrowthTracker | None) -> None:
+        if isinstance(A, Compressed) or isinstance(B, Compressed):
+            if growth is not None:
+                raise ValueError("growth is not tracked in a product with a sparse matrix")
+            if isinstance(A, Compressed):
+                A._add_product_to(self, B, subtract)
+            else:
+                B.T._add_product_to(self.T, self._like(self._operand(A)).T, subtract)
+            return
         kernels, c, a, b = (
             self._arithmetic._kernels,
             self._parts,

@@ -1,0 +1,66 @@
+"""Products with a sparse matrix, on raw stored data.
+
+Each row adds its terms in the order in which they are stored. `_add_by_slots` defines the result:
+it adds the first term of every row, then the second, and so on.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from precisionlab.arithmetics.backends import backend_for
+from precisionlab.arithmetics.backends.reference import Backend, Data
+from precisionlab.arithmetics.kernels import Kernels, _backend, _operate, broadcast
+from precisionlab.arithmetics.operations import Operation, Terms
+from precisionlab.arithmetics.patterns import Pattern
+
+
+def add_product(k: Kernels, C: Data, pattern: Pattern, a: Data, B: Data, subtract: bool) -> None:
+    """C ± A·B in place, where A holds `a` in the pattern. C and B are matrices, and apart."""
+    if not (C.size and a.size):
+        return
+    if k.spec.unit:  # its blocks are of stored entries
+        for i in np.flatnonzero(pattern.lengths):
+            row = slice(*pattern.indptr[i : i + 2])
+            k.add_product(C[i : i + 1], a[None, row], B[pattern.indices[row]], subtract)
+    elif k.spec.accumulate is None:
+        _add_terms(k, k.backend, C, pattern, a, B, k._terms, subtract)
+    else:
+        inner, values = _backend(k.spec.accumulate), k.backend.values
+        if not inner.rule.format.contains(k.spec.rule.format):
+            inner = backend_for(inner.rule, "reference")  # which takes any number as a factor
+        total = _operate(inner, Operation.CONVERT, (values(C),), k._draws())
+        a, B = inner.store(values(a)), inner.store(values(B))
+        _add_terms(k, inner, total, pattern, a, B, k._terms, subtract)
+        C[...] = k.convert(inner.values(total))
+
+
+def add_entries(k: Kernels, C: Data, pattern: Pattern, B: Data, subtract: bool) -> None:
+    """Add to each row of C the rows of B that the pattern names, rounding each sum."""
+    if C.size and len(pattern.indices):
+        _add_terms(k, k.backend, C, pattern, k.zeros(0), B, Terms.ENTRIES, subtract)
+
+
+def _add_terms(
+    k: Kernels,
+    backend: Backend,
+    C: Data,
+    pattern: Pattern,
+    a: Data,
+    B: Data,
+    terms: Terms,
+    subtract: bool,
+) -> None:
+    def operate(operation: Operation, *operands: Data) -> Data:
+        return _operate(backend, operation, broadcast(*operands), k._draws())
+
+    if subtract and terms is Terms.EXACT_PRODUCTS:
+        a = backend.negative(a)
+    B = B[pattern.indices]
+    if terms is Terms.ROUNDED_PRODUCTS:
+        B = operate(Operation.MULTIPLY, a[:, None], B)
+    for rows, places in pattern.slots():
+        if terms is Terms.EXACT_PRODUCTS:
+            C[rows] = operate(Operation.FMA, a[places, None], B[places], C[rows])
+        else:
+            C[rows] = operate(Operation.SUBTRACT if subtract else Operation.ADD, C[rows], B[places])
