@@ -12,6 +12,7 @@ from precisionlab.arrays.scaling import leading_exponent, leading_exponents, usa
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.singular.solvers import svd
 from precisionlab.linalg.least_squares.generalized.full_rank import (
+    augmented_scale,
     dependent,
     independent_qr,
     noise_level,
@@ -41,8 +42,8 @@ def lstsq_sphere(A: Array, b: Any, radius: Any) -> Array:
     """Minimize ‖Ax - b‖₂ subject to ‖x‖₂ ≤ radius, for each column of b.
 
     The answer is the least squares solution of least norm if that is short enough, and otherwise
-    the `ridge` solution of length `radius`, to within roundoff. Singular values under about
-    2√m·u·σ₁ count as zero. The SVD is nearly all of the cost.
+    the `ridge` solution of length `radius`, to within roundoff. Singular values that roundoff
+    could explain count as zero. The SVD is nearly all of the cost.
 
     Raises
     ------
@@ -121,7 +122,7 @@ def lstsq_constrained(
     method
         "nullspace" satisfies the constraints by a QR factorization of Bᴴ, and minimizes over the
         null space of B; it is backward stable. "augmented" solves the indefinite system of x, the
-        residual and the multipliers by `ldl`, and may lose κ²u. "gsvd" diagonalizes A and B
+        residual and the multipliers by `ldl`, in O(m³) flops. "gsvd" diagonalizes A and B
         together; its error grows with κ(X). "weighting" minimizes ‖Ax - b‖₂² + lam·‖Bx - d‖₂², with
         the sorting and pivoting of `lstsq_weighted`, which make a huge lam safe.
     lam
@@ -174,12 +175,10 @@ def _nullspace(A: Array, b: Array, B: Array, d: Array) -> Array:
 
 def _augmented(A: Array, b: Array, B: Array, d: Array) -> Array:
     (m, n), stack = A.shape, block([[A], [B]])
-    # The pivots of the indefinite system would not show the ranks.
     independent_qr(adjoint(B), _ROWS)
-    independent_qr(stack, _COLUMNS)
     system = zeros_like(A, shape=(n + len(stack),) * 2)
     system[n:, :n], system[:n, n:] = stack, adjoint(stack)
-    system[n : n + m, n : n + m] = identity_columns(A, m)
+    system[n : n + m, n : n + m] = augmented_scale(stack, _COLUMNS) * identity_columns(A, m)
     return ldl(system).solve(block([[zeros_like(b, shape=(n, b.shape[1]))], [b], [d]]))[:n]
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from precisionlab.arrays import Array, tril, where, zeros_like
+from precisionlab.arrays import Array, like, tril, where, zeros_like
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.least_squares.generalized.problems import adjoint
 from precisionlab.linalg.orthogonal.factored import FactoredQR, qr_factored
@@ -18,11 +18,14 @@ from precisionlab.linalg.systems.triangular import solve_triangular
 
 
 def noise_level(A: Array) -> Fraction:
-    """Return the relative size of the roundoff that a factorization of A typically leaves.
+    """Return the relative size of the roundoff that a factorization of A leaves.
 
-    The worst case, of order max(m, n)·u, would call most matrices singular in a short format.
+    It is the worst case, 2m·u for the longer side m, while that is far below √u. In a short format
+    that would call most matrices singular, and the typical 2√m·u takes its place.
     """
-    return min(2 * (math.isqrt(max(A.shape)) + 1) * A.arithmetic.u_product, Fraction(1, 4))
+    m, u = max(A.shape), A.arithmetic.u_product
+    affordable = Fraction(1, 16 * max(math.isqrt(u.denominator // (u.numerator or 1)), 1))
+    return min(max(2 * (math.isqrt(m) + 1) * u, min(2 * m * u, affordable)), Fraction(1, 4))
 
 
 def dependent(what: str, A: Array, step: int | None = None) -> Breakdown:
@@ -43,6 +46,15 @@ def independent_qr(A: Array, what: str, source: Array | None = None) -> Factored
         if (lost := abs(pivots) <= noise_level(A if source is None else source)).any():
             raise dependent(what, A, int(lost.argmax()))
     return factors
+
+
+def augmented_scale(A: Array, what: str) -> Array:
+    """Return about σₙ(A), the weight of the residual that spares an augmented system κ(A)² (Björck).
+
+    It also checks the rank, which the pivots of that system would not show.
+    """
+    R = independent_qr(A, what).R
+    return abs(pivoted_qr(R).R[-1, -1]) if R.size else like(A, 1)
 
 
 def solve_factored(factors: FactoredQR, b: Array) -> Array:

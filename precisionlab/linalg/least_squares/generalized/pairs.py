@@ -77,7 +77,7 @@ def gsvd(
         full column rank, and "svd" takes any rank.
     rtol
         For "svd": singular values of the scaled [A; B] up to rtol·σ₁ count as zero. By default
-        about 2√m·u, where m is its longer side.
+        between 2√m·u and 2m·u, where m is its longer side.
     full_matrices
         Whether U1 and U2 are square. By default they have at most `rank` columns.
 
@@ -158,16 +158,24 @@ def _balanced_stack(A: Array, B: Any) -> tuple[Array, tuple[int, int]]:
 def _through_qr(stack: Array, split: int) -> tuple[CosineSine, Array]:
     factors = independent_qr(stack, "the columns of [A; B]")
     Q = factors.Q.matrix(stack.shape[1])
-    return van_loan(Q[:split], Q[split:]), factors.R
+    return _cosines_and_sines(Q, stack, split), factors.R
 
 
 def _through_svd(stack: Array, split: int, rtol: Any) -> tuple[CosineSine, Array]:
     rtol = noise_level(stack) if rtol is None else nonnegative(stack, "rtol", rtol)
     Q, sigma, X = svd_with_square_v(stack)
     rank = int(np.count_nonzero(sigma > sigma[:1] * rtol))
-    parts = van_loan(Q[:split, :rank], Q[split:, :rank])
+    parts = _cosines_and_sines(Q[:, :rank], stack, split)
     X[:, :rank] = X[:, :rank] / sigma[:rank] @ parts.V
     return parts, X
+
+
+def _cosines_and_sines(Q: Array, stack: Array, split: int) -> CosineSine:
+    parts = van_loan(Q[:split], Q[split:])
+    for M, values, others in ((stack[:split], parts.c, parts.s), (stack[split:], parts.s, parts.c)):
+        if not (M != 0).any():  # no scaling puts the other's roundoff in proportion to zero
+            values[values < others] = 0
+    return parts
 
 
 def _undo_balancing(parts: CosineSine, X: Array, exponents: tuple[int, int]) -> tuple[Array, Array]:

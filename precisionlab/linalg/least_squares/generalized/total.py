@@ -68,7 +68,7 @@ def lstsq_total(
         For "truncated", at most n. It is lowered if it would split a multiple singular value.
     rtol
         The relative uncertainty of C, within which singular values are equal and components of
-        singular vectors are zero. By default about 2√m·u.
+        singular vectors are zero. By default between 2√m·u and 2m·u.
 
     Raises
     ------

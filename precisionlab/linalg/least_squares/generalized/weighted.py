@@ -11,6 +11,7 @@ from precisionlab.arrays.checks import check_matrix, right_hand_side
 from precisionlab.arrays.scaling import leading_exponent, leading_exponents
 from precisionlab.linalg.least_squares.generalized.cosine_sine import diagonal_matrix
 from precisionlab.linalg.least_squares.generalized.full_rank import (
+    augmented_scale,
     independent_qr,
     solve_factored,
     solve_normal,
@@ -51,9 +52,9 @@ def lstsq_weighted(
     method
         "householder" sorts the rows of DA by size and pivots its columns. Its backward error is
         small in each row, however widely the weights differ. "normal" solves AᴴD²Ax = AᴴD²b, with
-        an error of order κ(DA)²u. "augmented" solves [D⁻² A; Aᴴ 0]·[r; x] = [b; 0] by `ldl`, which
-        bears large weights but may lose κ(A)²u. "svd" takes any rank: it drops the singular values
-        of DAG⁻¹ under about 2√m·u·σ₁, and returns the minimizer of least ‖Gx‖₂.
+        an error of order κ(DA)²u. "augmented" solves [D⁻² A; Aᴴ 0]·[r; x] = [b; 0] by `ldl`, with
+        D⁻² scaled to σₙ(A), in O(m³) flops. "svd" takes any rank: it drops the singular values of
+        DAG⁻¹ that roundoff could explain, and returns the minimizer of least ‖Gx‖₂.
     column_weights
         A nonsingular matrix G, its positive diagonal, or "norms" for the lengths of the columns of
         DA, which nearly minimizes κ(DAG⁻¹). The problem is solved for y = Gx. At full rank G
@@ -120,10 +121,10 @@ def _normal(A: Array, b: Array, d: Array) -> Array:
 
 def _augmented(A: Array, b: Array, d: Array) -> Array:
     m, n = A.shape
-    independent_qr(A, _COLUMNS)  # the pivots of the indefinite system would not show the rank
     ratios = d.min() / d if m else d
+    variances = augmented_scale(A, _COLUMNS) * ratios * ratios
     corner = zeros_like(A, shape=(n, n))
-    system = block([[diagonal_matrix(ratios * ratios, (m, m)), A], [adjoint(A), corner]])
+    system = block([[diagonal_matrix(variances, (m, m)), A], [adjoint(A), corner]])
     return ldl(system).solve(padded(b, m + n))[m:]
 
 
