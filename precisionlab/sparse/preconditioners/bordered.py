@@ -140,7 +140,9 @@ def _bordered(
     with stop_on_overflow("the Schur complement"):
         if isinstance(schur, str):
             check_choice("schur", schur, ("diagonal", "full"))
-            product = _through_diagonal(A, B, C) if schur == "diagonal" else _through(solve_first, B, C)
+            product = (
+                _through_diagonal(A, B, C) if schur == "diagonal" else _through(solve_first, B, C)
+            )
             S = product - D if negated else D - product
         elif (S := square_matrix(schur).to(K.arithmetic)).shape != D.shape:
             raise ValueError(f"schur must have shape {D.shape}, not {S.shape}")

@@ -1,0 +1,131 @@
+"""Multigrid as an iteration of its own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from precisionlab.arithmetics.arithmetic import Arithmetic, ArithmeticLike, arithmetic
+from precisionlab.arrays import Array
+from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.scaling import leading_exponent
+from precisionlab.arrays.sparse import SparseMatrix
+from precisionlab.failures import Breakdown, Status
+from precisionlab.linalg.iterative.results import IterativeSolution
+from precisionlab.sparse.krylov.inner_products import computed_squares
+from precisionlab.sparse.krylov.monitor import Monitor, System, Tolerance
+from precisionlab.sparse.multigrid.cycles import OMEGA, multigrid_preconditioner
+from precisionlab.sparse.operators import as_preconditioner
+from precisionlab.sparse.preconditioners.entries import square_matrix
+
+_PATIENCE = 8  # cycles without a new least residual
+
+
+def solve_multigrid(
+    A: Any,
+    b: Any,
+    grid: Any = None,
+    method: str = "v-cycle",
+    *,
+    x0: Any = None,
+    rtol: Tolerance = None,
+    maxiter: int | None = None,
+    cycle: ArithmeticLike | None = None,
+    levels: int | None = None,
+    presmooth: int = 1,
+    postsmooth: int = 1,
+    omega: Any = OMEGA,
+    history: str = "norms",
+) -> IterativeSolution:
+    """Solve Ax = b on a grid by adding to x one multigrid cycle on its residual, repeatedly.
+
+    For Poisson's equation each V-cycle costs O(n), and shrinks the error by a factor that does not
+    depend on n. One full cycle already comes within a few times the discretization's error.
+
+    Parameters
+    ----------
+    grid, method, levels, presmooth, postsmooth, omega
+        As for `multigrid_preconditioner`.
+    x0, rtol, maxiter, history
+        As for `cg`, but `maxiter` is 1000 by default.
+    cycle
+        The arithmetic of the cycles, A's by default. A is scaled into its range by a power of the
+        base. The iterates and their residuals stay in b's arithmetic.
+
+    Returns
+    -------
+    IterativeSolution
+        Its status is `ok` only if the true residual meets the goal. Other ends are `stagnated`,
+        `diverged`, `not_converged` and `overflow`.
+
+    Raises
+    ------
+    Breakdown
+        If the coarse grids cannot be set up.
+
+    References
+    ----------
+    Golub and Van Loan, sections 11.6.3 and 11.6.4.
+
+    Examples
+    --------
+    >>> A, b = pl.gallery.poisson(7), pl.ones(49)
+    >>> print(pl.sparse.solve_multigrid(A, b, (7, 7), cycle="fp16", rtol=1e-12).status)
+    ok
+    """
+    A = square_matrix(A)
+    system = System(A, b, x0)
+    monitor = Monitor(
+        system.judge, system.x0, rtol, maxiter, history, allowance=1000, terminates=False
+    )
+    B, shift = (A, 0) if cycle is None else _fitted(A, arithmetic(cycle))
+    M = as_preconditioner(
+        multigrid_preconditioner(
+            B, grid, method, levels=levels, presmooth=presmooth, postsmooth=postsmooth, omega=omega
+        )
+    )
+    if not (system.b != 0).any():
+        return monitor.zero_solution()
+    return _iterate(system, monitor, lambda r: M.apply(r).scalb(shift))
+
+
+def _fitted(A: SparseMatrix, target: Arithmetic) -> tuple[SparseMatrix, int]:
+    """Round A × base^shift to the target, and return it with the shift.
+
+    A goes above the middle of a narrower range, since the coarse matrices and A⁻¹r then fit too.
+    """
+    own, shift = A.arithmetic, 0
+    if target.emax is not None and target.emax < (own.emax or 0) and own._format.scales_exactly:
+        shift = min(target.emax // 2, 8) * (own.base == target.base) - leading_exponent(A.data)
+    with stop_on_overflow(f"rounding the matrix to {target}"):
+        return A.scalb(shift).to(target), shift
+
+
+def _iterate(
+    system: System, monitor: Monitor, correction: Callable[[Array], Array]
+) -> IterativeSolution:
+    x = candidate = system.x0
+    sizes: list[Fraction] = []
+    try:
+        with stop_on_overflow("a multigrid iteration") as check:
+            goal = monitor.rtol**2 * computed_squares(system.b)
+            while True:
+                r = system.residual(candidate)
+                sizes.append(computed_squares(r))
+                check(None)
+                x = candidate
+                monitor.record(x.copy, sizes[-1])
+                is_stuck = not sizes[-1] or min(sizes) in sizes[:-_PATIENCE]
+                is_last = is_stuck or monitor.exhausted
+                if (is_last or sizes[-1] <= goal) and monitor.shortfall(x) is None:
+                    return monitor.result(x, Status.ok)
+                if is_stuck:
+                    grows = sizes[-1] > 4 * sizes[0] and sizes[-3] < sizes[-2] < sizes[-1]
+                    return monitor.result(x, Status.diverged if grows else Status.stagnated)
+                if is_last:
+                    return monitor.result(x, Status.not_converged)
+                candidate = x + correction(r)
+                check(None)
+    except Breakdown as failure:
+        return monitor.result(x, failure.status)
