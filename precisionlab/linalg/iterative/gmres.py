@@ -29,8 +29,9 @@ def gmres_cycle(
         if not length or projected.residual_norm() <= rtol:
             break
         basis.append(w / length)
-    y = projected.solve(len(projected.columns))
-    return beta * combination(basis, y), min(len(basis), steps)
+    x = zeros_like(b)
+    add_combination(x, basis, projected.solve(len(projected.columns)))
+    return beta * x, min(len(basis), steps)
 
 
 def modified_gram_schmidt(basis: Sequence[Array], w: Array) -> tuple[Array, Array]:
@@ -43,9 +44,8 @@ def modified_gram_schmidt(basis: Sequence[Array], w: Array) -> tuple[Array, Arra
     return h, w
 
 
-def combination(vectors: Sequence[Array], y: Array) -> Array:
-    """Return the sum of the leading vectors, weighted by y."""
-    x = zeros_like(vectors[0])
+def add_combination(x: Array, vectors: Sequence[Array], y: Array) -> Array:
+    """Add the leading vectors, weighted by y, to x in place, and return it."""
     for coefficient, q in zip(y, vectors, strict=False):
         x += coefficient * q
     return x
