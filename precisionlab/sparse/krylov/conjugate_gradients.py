@@ -9,7 +9,7 @@ from typing import Any
 from precisionlab.arrays import Array, like, zeros_like
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.iterative.gmres import (
-    combination,
+    add_combination,
 )
 from precisionlab.linalg.iterative.results import IterativeSolution
 from precisionlab.options import check_choice
@@ -134,7 +134,7 @@ def _full_basis(A: ScaledOperator, M: ScaledOperator, r: Array) -> Steps:
             ell, nu = factors[j]
             y[j] = nu - carried
             carried = ell * y[j]
-        return combination(basis, y)
+        return add_combination(zeros_like(r), basis, y)
 
     yield Step(zeros_like(r), computed_squares(r))
     lanczos = Lanczos(A, M, r)

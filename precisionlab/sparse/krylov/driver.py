@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache, partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from precisionlab.arrays import Array, array, zeros_like
 from precisionlab.arrays.checks import first_in_range, stop_on_overflow
@@ -53,6 +53,7 @@ class ScaledOperator:
         return product(x.scalb(-shift)).scalb(shift - self.exponent)
 
 
+Item = TypeVar("Item")
 Steps = Iterator[Step]
 Method = Callable[[ScaledOperator, ScaledOperator, Array], Steps]
 
@@ -137,7 +138,7 @@ class _Run:
                 return start + d.scalb(shift - A.exponent)
 
         level, last_truth = monitor.rtol**2, None
-        for k, step in enumerate(_naming_overflow(self.method(A, M, r), check)):
+        for k, step in enumerate(naming_overflow(self.method(A, M, r), check)):
             iterate = cache(partial(moved, step.x)) if k else self.iterate
             if k or not monitor.steps:
                 monitor.record(iterate, step.size * unit)
@@ -177,7 +178,7 @@ class _Run:
         return None
 
 
-def _naming_overflow(steps: Steps, check: Callable[[int | None], None]) -> Steps:
+def naming_overflow(steps: Iterator[Item], check: Callable[[int | None], None]) -> Iterator[Item]:
     """Drop a step that overflowed, and blame the overflow for any breakdown that came of it."""
     try:
         for step in steps:

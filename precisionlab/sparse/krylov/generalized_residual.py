@@ -9,7 +9,7 @@ from precisionlab.arrays import Array, zeros_like
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.iterative.gmres import (
     HessenbergProblem,
-    combination,
+    add_combination,
 )
 from precisionlab.linalg.iterative.results import IterativeSolution
 from precisionlab.options import check_choice, check_count
@@ -87,7 +87,7 @@ def _cycle(
     directions = [] if side == "flexible" else basis.vectors
 
     def iterate(k: int) -> Array:
-        x = basis.beta * combination(directions, projected.solve(k))
+        x = basis.beta * add_combination(zeros_like(r), directions, projected.solve(k))
         return M @ x if side == "right" else x
 
     yield Step(zeros_like(r), size := squares(basis.beta))

@@ -122,7 +122,7 @@ class MatrixJudge(Judge):
         return self._transposed(r.conj()).conj()
 
     def surely_within(self, x: Array, rtol: Fraction) -> bool:
-        """Bound the residual in binary64, if that holds the data and nothing can leave its range."""
+        """Bound the residual in binary64, if that holds the data and nothing leaves its range."""
         rows, cols, data = self._matrix.triplets()
         values = [part for y in (data, x, self.b) for part in exact_values(y)]
         if len(values) > 3 or not all(map(_is_moderate, values)):
