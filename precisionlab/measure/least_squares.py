@@ -115,9 +115,10 @@ def _squared_backward_error(
         if q <= e or slope >= 1:  # a double root, to all the digits that are carried
             return e / size
         step = (q - e) / (1 - slope)
-        beyond = step + (e + step) / 2**bits
+        margin = (e + step) / 2**bits
+        beyond = step + min(step, margin)
         # q(e + d) ≤ q + slope·d·t/(t - d), so this proves that the root comes before e + beyond.
-        if beyond >= t or q + slope * beyond * t / (t - beyond) <= e + beyond:
+        if step + margin >= t or q + slope * beyond * t / (t - beyond) <= e + beyond:
             return (e + step) / size
         e = _shortened(e + step, digits)
     raise Breakdown("the backward error did not settle", Status.not_converged)

@@ -52,6 +52,14 @@ def test_forward_error_is_against_the_shortest_solution(shape, rank, is_complex)
     assert 0 < lstsq_forward_error(A, x, b) < 1e-13
 
 
+@pytest.mark.parametrize("k", range(38, 48))
+def test_backward_error_just_under_its_ceiling(k):
+    A, x, b = np.array([[1.0], [0]]), np.array([1.0]), np.array([-8, 2 ** (-k / 2)])
+    for scale in (1, 0.1, -0.01):
+        expected = walden_karlson_sun(A, x, scale * b)
+        assert lstsq_backward_error(A, x, scale * b) == pytest.approx(expected, rel=1e-7)
+
+
 def test_exact_zero_and_infinite_answers():
     for error in (lstsq_forward_error, lstsq_backward_error):
         assert error([[3, 3, 3]], ["1/9"] * 3, [1]) == 0
