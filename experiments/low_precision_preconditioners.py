@@ -1,4 +1,4 @@
-"""Incomplete factors and multigrid in a short format, inside CG in binary64 (sections 11.5-11.6)."""
+"""Incomplete factors and multigrid in a short format, inside CG in fp64 (sections 11.5, 11.6)."""
 
 from typing import Any
 
@@ -82,9 +82,9 @@ def in_binary64(table: DataFrame) -> DataFrame:
 
 
 def accuracy_is_the_solvers(table: DataFrame) -> lab.Claim:
-    runs = table[table.arithmetic.isin(["fp16", "fp32"])]
+    runs = table[table.arithmetic != "fp64"]
     return lab.Claim(
-        f"With a preconditioner in fp16 or fp32, CG in fp64 still reaches a residual of {RTOL:g}.",
+        f"With a preconditioner in a shorter format, CG in fp64 reaches a residual of {RTOL:g}.",
         (runs.status == "ok").all() and runs.residual.max() <= 1.01 * RTOL,
         f"at most {runs.residual.max():.2g}, though one solve errs by up to "
         f"{runs.solve_error.max():.1g}",
@@ -95,13 +95,13 @@ def half_precision_costs_few_steps(table: DataFrame) -> lab.Claim:
     runs = in_binary64(table)
     worst = runs[runs.arithmetic == "fp16"].delay.max()
     return lab.Claim(
-        "A preconditioner in fp16 takes at most half as many steps again as one in fp64.",
+        "A preconditioner in fp16 takes at most 1.5 times the steps of one in fp64.",
         worst <= 1.5,
         f"at most {worst:.2f} times as many",
     )
 
 
-def multigrid_feels_the_condition(table: DataFrame) -> lab.Claim:
+def a_cycles_error_grows_with_the_grid(table: DataFrame) -> lab.Claim:
     errors = table[table.arithmetic == "fp16"].pivot(
         index="m", columns="preconditioner", values="solve_error"
     )
@@ -136,7 +136,7 @@ experiment = lab.Experiment(
     claims=[
         accuracy_is_the_solvers,
         half_precision_costs_few_steps,
-        multigrid_feels_the_condition,
+        a_cycles_error_grows_with_the_grid,
         multigrid_keeps_its_rate,
     ],
 )

@@ -159,7 +159,9 @@ ENTRIES = (
             {"method": method, "presmooth": 3, "postsmooth": 3},
             Standard(
                 problem=lambda s: (hermitian_five_point(s), s.vector()),
-                run=lambda f, A, b: f(A, b, _grid(A), rtol=min(16 * b.arithmetic.u, 0.5)),
+                run=lambda f, A, b: f(
+                    A, b, _grid(A), rtol=min(16 * b.arithmetic.u, 0.5), maxiter=200
+                ),
                 error=_residual,
                 bound=lambda result, A, b: 16 * len(b) ** 0.5,
                 statement="it reaches rtol = 16u if κ is small, and so ‖b − Ax‖∞ ≤ 16√n·u‖b‖∞",

@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from fractions import Fraction
 from typing import Any
 
 from precisionlab.arithmetics.arithmetic import Arithmetic, ArithmeticLike, arithmetic
-from precisionlab.arrays import Array
 from precisionlab.arrays.checks import stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.arrays.sparse import SparseMatrix
-from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.iterative.results import IterativeSolution
-from precisionlab.sparse.krylov.inner_products import computed_squares
-from precisionlab.sparse.krylov.monitor import Monitor, System, Tolerance
+from precisionlab.sparse.krylov.monitor import System, Tolerance
 from precisionlab.sparse.multigrid.cycles import OMEGA, multigrid_preconditioner
 from precisionlab.sparse.operators import as_preconditioner
 from precisionlab.sparse.preconditioners.entries import square_matrix
+from precisionlab.sparse.stationary.sweeps import iterate
 
-_PATIENCE = 8  # cycles without a new least residual
+_CYCLES = 200  # the rate does not depend on n, so the default limit need not
 
 
 def solve_multigrid(
@@ -48,7 +44,7 @@ def solve_multigrid(
     grid, method, levels, presmooth, postsmooth, omega
         As for `multigrid_preconditioner`.
     x0, rtol, maxiter, history
-        As for `cg`, but `maxiter` is 1000 by default.
+        As for `cg`, but `maxiter` is 200 by default.
     cycle
         The arithmetic of the cycles, A's by default. A is scaled into its range by a power of the
         base. The iterates and their residuals stay in b's arithmetic.
@@ -76,18 +72,15 @@ def solve_multigrid(
     """
     A = square_matrix(A)
     system = System(A, b, x0)
-    monitor = Monitor(
-        system.judge, system.x0, rtol, maxiter, history, allowance=1000, terminates=False
-    )
+    if maxiter is None and system.b.arithmetic.u:
+        maxiter = _CYCLES
     B, shift = (A, 0) if cycle is None else _fitted(A, arithmetic(cycle))
     M = as_preconditioner(
         multigrid_preconditioner(
             B, grid, method, levels=levels, presmooth=presmooth, postsmooth=postsmooth, omega=omega
         )
     )
-    if not (system.b != 0).any():
-        return monitor.zero_solution()
-    return _iterate(system, monitor, lambda r: M.apply(r).scalb(shift))
+    return iterate(lambda: lambda x, r: x + M.apply(r).scalb(shift), system, rtol, maxiter, history)
 
 
 def _fitted(A: SparseMatrix, target: Arithmetic) -> tuple[SparseMatrix, int]:
@@ -100,32 +93,3 @@ def _fitted(A: SparseMatrix, target: Arithmetic) -> tuple[SparseMatrix, int]:
         shift = min(target.emax // 2, 8) * (own.base == target.base) - leading_exponent(A.data)
     with stop_on_overflow(f"rounding the matrix to {target}"):
         return A.scalb(shift).to(target), shift
-
-
-def _iterate(
-    system: System, monitor: Monitor, correction: Callable[[Array], Array]
-) -> IterativeSolution:
-    x = candidate = system.x0
-    sizes: list[Fraction] = []
-    try:
-        with stop_on_overflow("a multigrid iteration") as check:
-            goal = monitor.rtol**2 * computed_squares(system.b)
-            while True:
-                r = system.residual(candidate)
-                sizes.append(computed_squares(r))
-                check(None)
-                x = candidate
-                monitor.record(x.copy, sizes[-1])
-                is_stuck = not sizes[-1] or min(sizes) in sizes[:-_PATIENCE]
-                is_last = is_stuck or monitor.exhausted
-                if (is_last or sizes[-1] <= goal) and monitor.shortfall(x) is None:
-                    return monitor.result(x, Status.ok)
-                if is_stuck:
-                    grows = sizes[-1] > 4 * sizes[0] and sizes[-3] < sizes[-2] < sizes[-1]
-                    return monitor.result(x, Status.diverged if grows else Status.stagnated)
-                if is_last:
-                    return monitor.result(x, Status.not_converged)
-                candidate = x + correction(r)
-                check(None)
-    except Breakdown as failure:
-        return monitor.result(x, failure.status)

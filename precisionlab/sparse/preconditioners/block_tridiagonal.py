@@ -20,7 +20,7 @@ from precisionlab.sparse.preconditioners.interface import Preconditioner, by_row
 
 @dataclass(frozen=True, eq=False, repr=False)
 class IncompleteBlockCholesky(Preconditioner):
-    """M = HHᴴ with H = G + EG⁻ᴴ, for a lower bidiagonal `G` and A's blocks `E` below its diagonal."""
+    """M = HHᴴ with H = G + EG⁻ᴴ, for a lower bidiagonal `G` and A's subdiagonal blocks `E`."""
 
     G: SparseMatrix
     E: SparseMatrix

@@ -106,7 +106,7 @@ def _wavefronts(rows: Indices, cols: Indices, n: int) -> Iterator[Indices]:
 
 
 class _Updates:
-    """Finds the products l_ik·u_kj that update an entry. If `mirrored`, u_kj is stored at (j, k)."""
+    """Finds the products l_ik·u_kj that update an entry. If `mirrored`, u_kj is at (j, k)."""
 
     def __init__(self, rows: Indices, cols: Indices, n: int, *, mirrored: bool) -> None:
         lower, upper = np.flatnonzero(rows > cols), np.flatnonzero(rows < cols)

@@ -13,7 +13,7 @@ Solver: TypeAlias = Callable[[SparseMatrix], Any] | None
 
 
 def block_inverse(A: SparseMatrix, solver: Solver = None) -> Map:
-    """Return r ↦ A⁻¹r by a complete LU factorization, or its likeness by the user's solver."""
+    """Return r ↦ A⁻¹r by LU without pivoting, or its likeness by the user's solver."""
     if not A.shape[0]:
         return lambda r, adjoint: r
     if solver is None:
