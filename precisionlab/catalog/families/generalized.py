@@ -1,4 +1,4 @@
-"""Weighted, regularized, constrained and total least squares."""
+"""Weighted, regularized and constrained least squares."""
 
 from __future__ import annotations
 
@@ -15,24 +15,11 @@ from precisionlab.arithmetics.real_results import Real
 from precisionlab.arrays import Array, block, eye, sqrt, zeros_like
 from precisionlab.catalog import generalized_errors as reference
 from precisionlab.catalog.entry import Entry, Instability, Problem, Standard
-from precisionlab.catalog.generalized_errors import distance, size, wide
+from precisionlab.catalog.generalized_errors import distance, wide
+from precisionlab.catalog.generalized_problems import SIZES, fitting_problem, mild_weights
 from precisionlab.catalog.samples import Sample
 
-_SIZES = (2, 5)
 _WEDIN = "κ + κ²‖r‖/(‖A‖‖x‖)"
-
-
-def _fit(sample: Sample, noise: Any = Fraction(1, 40), columns: int = 0) -> tuple[Array, Array]:
-    """Return an (n + 3)×n matrix of about the sample's condition, and a b near its range."""
-    exact, shape = replace(sample, arithmetic="exact"), (columns,) if columns else ()
-    M, n = exact.matrix(), sample.n
-    A = block([[M], [exact.random(3, n, draw=1) @ M / 4]])
-    x = (1 + exact.random(n, *shape, draw=2) / 2) / 2
-    return sample.rounded(A), sample.rounded(A @ x + exact.random(n + 3, *shape, draw=3) * noise)
-
-
-def _weights(sample: Sample, count: int) -> Array:
-    return sample.rounded([Fraction(6 + 2 * k % 5, 7) for k in range(count)])
 
 
 def _near_identity(sample: Sample, rows: int, columns: int) -> Array:
@@ -65,14 +52,14 @@ def _solves(
         error=error,
         bound=bound,
         statement=statement,
-        sizes=_SIZES,
+        sizes=SIZES,
         scalable=(0, 1),
         **details,
     )
 
 
 def _row_weighted(sample: Sample, **options: Any) -> tuple[Array, ...]:
-    return *_fit(sample, **options), _weights(sample, sample.n + 3)
+    return *fitting_problem(sample, **options), mild_weights(sample, sample.n + 3)
 
 
 def _weighted_rows(A: Array, b: Array, d: Array) -> tuple[Array, Array]:
@@ -80,8 +67,8 @@ def _weighted_rows(A: Array, b: Array, d: Array) -> tuple[Array, Array]:
 
 
 def _column_weighted(sample: Sample) -> tuple[Array, ...]:
-    A, n = _fit(sample)[0].T, sample.n
-    return A, sample.vector(), _weights(sample, n + 3)
+    A, n = fitting_problem(sample)[0].T, sample.n
+    return A, sample.vector(), mild_weights(sample, n + 3)
 
 
 def _least_weighted_norm(A: Array, b: Array, g: Array) -> Array:
@@ -89,7 +76,7 @@ def _least_weighted_norm(A: Array, b: Array, g: Array) -> Array:
 
 
 def _ridge(sample: Sample, **options: Any) -> tuple[Array, ...]:
-    return *_fit(sample, **options), sample.rounded(1 / (3 * Fraction(sample.cond) ** 2))
+    return *fitting_problem(sample, **options), sample.rounded(1 / (3 * Fraction(sample.cond) ** 2))
 
 
 def _tikhonov(sample: Sample, **options: Any) -> tuple[Array, ...]:
@@ -106,7 +93,7 @@ def _stacked_identity(A: Array, b: Array, lam: Array) -> tuple[Array, Array]:
 
 
 def _correlated(sample: Sample) -> tuple[Array, ...]:
-    return *_fit(sample), _near_identity(sample, sample.n + 3, sample.n + 3)
+    return *fitting_problem(sample), _near_identity(sample, sample.n + 3, sample.n + 3)
 
 
 def _nearly_singular_noise(sample: Sample) -> tuple[Array, ...]:
@@ -121,7 +108,7 @@ def _nearly_singular_noise(sample: Sample) -> tuple[Array, ...]:
 
 
 def _constrained(sample: Sample, **options: Any) -> tuple[Array, ...]:
-    A, b = _fit(sample, **options)
+    A, b = fitting_problem(sample, **options)
     p = sample.n // 2
     return A, b, _near_identity(sample, p, sample.n), sample.random(p, draw=5)
 
@@ -138,63 +125,21 @@ def _forward(problem: Problem, truth: Callable[..., Array], **details: Any) -> S
         error=lambda x, *arguments: distance(x, truth(*map(wide, arguments))),
         bound=bound,
         statement=f"forward error ≤ 2(n+2)u({_WEDIN}) of A and b; empirical, for mild other data",
-        **{"sizes": _SIZES, "scalable": (0, 1), **details},
+        **{"sizes": SIZES, "scalable": (0, 1), **details},
     )
-
-
-def _nongeneric(sample: Sample) -> tuple[Array, ...]:
-    """Add a short column that is orthogonal to b and to all the others."""
-    A, b = _fit(sample, Fraction(1, 8))
-    larger = zeros_like(A, shape=(len(A) + 1, sample.n + 1))
-    larger[1:, 1:], larger[0, 0] = A, 1 / (100 * Fraction(sample.cond))
-    return larger, block([zeros_like(b, shape=1), b])
-
-
-def _total(
-    problem: Problem, rank: Callable[[Array], int | None] = lambda A: None, **details: Any
-) -> Standard:
-    def judge(fit: Any, A: Array, *others: Array) -> tuple[Real, float]:
-        return reference.total_error(fit, A, *others, rank=rank(A))
-
-    return Standard(
-        problem=problem,
-        error=lambda *arguments: judge(*arguments)[0],
-        bound=lambda fit, *arguments: 2 * (len(fit.x) + 2) * judge(fit, *arguments)[1],
-        statement="errors of x over 1 + ‖x‖², and of [E r] over ‖C‖, "
-        "≤ 2(n+2)u·σ₁/(σᵣ - σᵣ₊₁); empirical constant",
-        sizes=_SIZES,
-        scalable=(0, 1),
-        **details,
-    )
-
-
-def _with_weights(sample: Sample, columns: int) -> tuple[Array, ...]:
-    weights = _weights(sample, sample.n + 3), _weights(sample, sample.n + max(columns, 1))
-    return *_fit(sample, columns=columns), *weights
-
-
-def _pass_weights(function: Callable[..., Any], *arguments: Array) -> Any:
-    return function(*arguments[:-2], row_weights=arguments[-2], column_weights=arguments[-1])
-
-
-def _hyperplane(sample: Sample) -> tuple[Array, ...]:
-    A, b, d, t = _with_weights(sample, 0)
-    return A, b, sample.vector(), d, t
-
-
-def _objective_error(psi: Array, *arguments: Array) -> Real:
-    A, b, x, d, t = map(wide, arguments)
-    truth = size(d * (A @ x - b)) ** 2 / (size(x / t[:-1]) ** 2 + 1 / t[-1] ** 2)
-    return distance(psi, truth, size(d[:, None] * block([[A, b[:, None]]]) * t) ** 2)
 
 
 def _validated(sample: Sample) -> tuple[Array, ...]:
-    return *_fit(sample, Fraction(1, 4)), sample.rounded("1/7"), _weights(sample, sample.n + 3)
+    return (
+        *fitting_problem(sample, Fraction(1, 4)),
+        sample.rounded("1/7"),
+        mild_weights(sample, sample.n + 3),
+    )
 
 
 def _signal_and_noise(sample: Sample) -> tuple[Array, Array]:
     """Return a b with enough of each that the best parameter is neither zero nor infinite."""
-    A, b = _fit(sample, Fraction(1, 4))
+    A, b = fitting_problem(sample, Fraction(1, 4))
     return A, b + A @ A[0].conj() * 4
 
 
@@ -289,7 +234,7 @@ ENTRIES = (
             ),
             bound=lambda score, A, *others: 10 * len(A),
             statement="error against m separate fits ≤ 10mu, for leverages well under 1; empirical",
-            sizes=_SIZES,
+            sizes=SIZES,
             scalable=(1,),
         ),
     ),
@@ -326,7 +271,7 @@ ENTRIES = (
         linalg.lstsq_sphere,
         ("Alg 6.2.1",),
         standard=_forward(
-            lambda sample: (*_fit(sample), sample.rounded("2/7")), reference.on_sphere
+            lambda sample: (*fitting_problem(sample), sample.rounded("2/7")), reference.on_sphere
         ),
     ),
     *_variants(
@@ -337,54 +282,5 @@ ENTRIES = (
         ("augmented", "Equality constraints by the augmented system", ("Sec 6.2.4",), None),
         ("gsvd", "Equality constraints through the GSVD", ("Sec 6.2.5",), None),
         ("weighting", "Equality constraints by heavy weights", ("Sec 6.2.6",), None),
-    ),
-    Entry(
-        "lstsq-total",
-        "Total least squares with one right-hand side",
-        linalg.lstsq_total,
-        ("Alg 6.3.1",),
-        standard=_total(partial(_with_weights, columns=0), run=_pass_weights),
-    ),
-    Entry(
-        "lstsq-total-several",
-        "Weighted total least squares with several right-hand sides",
-        linalg.lstsq_total,
-        ("Sec 6.3.1",),
-        standard=_total(partial(_with_weights, columns=2), run=_pass_weights),
-    ),
-    Entry(
-        "lstsq-total-nongeneric",
-        "Total least squares where no solution exists",
-        linalg.lstsq_total,
-        ("Sec 6.3.4",),
-        {"method": "nongeneric"},
-        _total(_nongeneric),
-    ),
-    Entry(
-        "lstsq-total-truncated",
-        "Total least squares at a lower rank",
-        linalg.lstsq_total,
-        ("Sec 6.3.4",),
-        {"method": "truncated"},
-        _total(
-            _fit,
-            lambda A: A.shape[1] // 2,
-            run=lambda solve, A, b: solve(A, b, rank=A.shape[1] // 2),
-        ),
-    ),
-    Entry(
-        "orthogonal-regression-objective",
-        "The sum of squared distances to a hyperplane",
-        linalg.orthogonal_regression_objective,
-        ("Sec 6.3.3",),
-        standard=Standard(
-            problem=_hyperplane,
-            run=_pass_weights,
-            error=_objective_error,
-            bound=lambda psi, A, *others: 4 * sum(A.shape),
-            statement="error ≤ 4(m+n)u·‖D[A b]T‖_F²",
-            sizes=_SIZES,
-            scalable=(0, 1),
-        ),
     ),
 )

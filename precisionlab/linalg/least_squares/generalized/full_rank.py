@@ -49,7 +49,7 @@ def independent_qr(A: Array, what: str, source: Array | None = None) -> Factored
 
 
 def augmented_scale(A: Array, what: str) -> Array:
-    """Return about σₙ(A), the weight of the residual that spares an augmented system κ(A)² (Björck).
+    """Return about σₙ(A), the residual weight that spares an augmented system κ(A)² (Björck).
 
     It also checks the rank, which the pivots of that system would not show.
     """
