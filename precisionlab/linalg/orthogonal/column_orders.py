@@ -92,5 +92,5 @@ def _gains(R: Array, k: int) -> Array:
     X = block([[identity_columns(R[:k], k) * longest, R[:k, k:]]])  # R₁₁⁻¹ alone could overflow
     substitute(R[:k, :k], X, lower=False)
     shares = lengths / longest if longest else zeros_like(lengths)
-    gains: Array = np.hypot(abs(X[:, k:]), norm(X[:, :k], axis=1)[:, None] * shares)  # type: ignore[call-overload]
+    gains: Array = np.hypot(abs(X[:, k:]), norm(X[:, :k], axis=1)[:, None] * shares)  # type: ignore[assignment]
     return gains

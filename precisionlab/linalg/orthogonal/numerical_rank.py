@@ -37,7 +37,8 @@ def relative_tolerance(A: Array, rtol: Tolerance) -> Fraction:
 
 def exact_size(x: Array) -> Fraction:
     """Return |x| for a real scalar, so that a tolerance times it cannot underflow."""
-    return abs(Fraction(x.to_fractions()[()]))
+    value: Fraction = x.to_fractions().item()
+    return abs(value)
 
 
 def count_above(sizes: Array, threshold: Fraction) -> int:

@@ -77,7 +77,8 @@ def solve_with_least_bound(A: Array, B: Array) -> Array:
     for j, length in enumerate(norm(B, axis=0)):
         squares = [(exact_size(abs(C[i, j])) / s[i]) ** 2 for i in reversed(range(len(s)))]
         dropped = [*accumulate(squares, initial=Fraction(0))][::-1]
-        roundoff = [0, *(2 * r * u * exact_size(length) / sigma for r, sigma in enumerate(s, 1))]
+        noise = 2 * u * exact_size(length)
+        roundoff = [Fraction(0), *(r * noise / sigma for r, sigma in enumerate(s, 1))]
         rank = min(range(len(s) + 1), key=lambda r: roundoff[r] ** 2 + dropped[r])
         C[:rank, j] /= factors.s[:rank]
         C[rank:, j] = 0

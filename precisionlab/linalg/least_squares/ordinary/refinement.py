@@ -17,7 +17,7 @@ from precisionlab.arrays.rational import RationalMatrix
 from precisionlab.arrays.scaling import leading_exponent, leading_exponents
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.iterative.corrections import rounded
-from precisionlab.linalg.iterative.refinement import IterationStep, IterativeSolution
+from precisionlab.linalg.iterative.results import IterationStep, IterativeSolution
 from precisionlab.linalg.least_squares.ordinary.full_rank import checked_factors
 from precisionlab.linalg.least_squares.ordinary.thin_factors import ThinFactors, by_reflectors
 from precisionlab.linalg.symmetric.hermitian import adjoint
@@ -100,17 +100,18 @@ def refine_lstsq(
     with stop_on_overflow("the test of the rank"):
         factors = checked_factors(by_reflectors, rounded(A, factor, "A"), None)
     history: list[IterationStep] = []
-    status = Status.ok
+    last, status = zeros_like(b, shape=A.shape[1]), Status.ok
     try:
         with stop_on_overflow("refinement") as check:
             for x, r, size in _iterates(factors, A, b, residual):  # noqa: B007
-                step = IterationStep(x.scalb(side - columns), size)
+                unscaled = x.scalb(side - columns)
                 check(None)
                 if len(history) > maxiter:
                     status = Status.not_converged
                     break
-                history.append(step)
-            x = history[-1].x.scalb(columns - side)  # as returned, since it may have underflowed
+                last = unscaled
+                history.append(IterationStep(last, size))
+            x = last.scalb(columns - side)  # as returned, since it may have underflowed
             if status is Status.ok and _backward_error(factors, A, b, x, r) > tol:
                 grew = history[-1].residual_norm > history[0].residual_norm
                 status = Status.diverged if grew else Status.stagnated
@@ -118,7 +119,6 @@ def refine_lstsq(
         if failure.status is not Status.overflow:
             raise
         status = Status.overflow
-    last = history[-1].x if history else zeros_like(b, shape=A.shape[1])
     return IterativeSolution(last, status, tuple(history))
 
 
