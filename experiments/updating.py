@@ -108,10 +108,10 @@ def qr_does_not_drift(table: DataFrame) -> lab.Claim:
 def hyperbolic_rotations_drift_slowly(table: DataFrame) -> lab.Claim:
     runs = table[(table.stream == "steady") & (table.arithmetic != CHOPPED)]
     runs = runs[runs.method.isin(["mixed", "hyperbolic"])]
-    worst = (runs.error_over_u / runs.step**0.5).max()
+    worst = (runs.error_over_u / (ROWS + 2 * runs.step) ** 0.5).max()  # building it counts too
     return lab.Claim(
-        "Unless it chops, downdating by hyperbolic rotations stays under 5√k·u after k steps.",
-        worst < 5 and (runs.status == "ok").all(),
+        "Without chopping, hyperbolic rotations stay under 3√k·u after k updates and downdates.",
+        worst < 3 and (runs.status == "ok").all(),
         f"at most {worst:.2g}√k·u",
     )
 

@@ -170,6 +170,11 @@ def test_indefinite_least_squares_does_not_square_the_condition():
         (lambda E: linalg.qr_update(E, E.to("fp16"), E, E), TypeError, "fp16"),
         (lambda E: linalg.cholesky_update(E, [1, np.nan, 1]), ValueError, "NaN"),
         (lambda E: linalg.ulv_update(linalg.utv(E), E), ValueError, "URV"),
+        (
+            lambda E: linalg.ulv_update(linalg.utv(E * 1.5e308, "ulv"), E * 1.5e308),
+            pl.Breakdown,
+            "overflow",
+        ),
         (lambda E: linalg.hyperbolic_rotation(E[0, 0], -1), pl.Breakdown, "needs"),
         (lambda E: linalg.hyperbolic_qr(E[:, :1] + 1, 0), ValueError, "p = 0"),
         (lambda E: linalg.hyperbolic_qr(E[:, 2:] + 1, 1), pl.Breakdown, "not positive"),

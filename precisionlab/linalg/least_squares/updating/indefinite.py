@@ -15,6 +15,7 @@ from precisionlab.linalg.least_squares.updating.hyperbolic_rotations import (
 )
 from precisionlab.linalg.least_squares.updating.operands import checked_split
 from precisionlab.linalg.orthogonal.factored import annihilate_column
+from precisionlab.linalg.orthogonal.numerical_rank import exact_size, relative_tolerance
 from precisionlab.linalg.orthogonal.reflectors import Reflector
 from precisionlab.linalg.orthogonal.transformations import identity_columns, with_scaled_columns
 from precisionlab.linalg.products.norms import norm
@@ -71,7 +72,8 @@ def hyperbolic_qr(A: Array, p: int) -> HyperbolicQR:
     Raises
     ------
     Breakdown
-        If AᴴΣA is not numerically positive definite, or on overflow.
+        If AᴴΣA is not numerically positive definite, or on overflow. That includes a column
+        that depends on those before it, to within the default tolerance of `matrix_rank`.
 
     References
     ----------
@@ -94,12 +96,13 @@ def hyperbolic_qr(A: Array, p: int) -> HyperbolicQR:
 def _triangularize(A: Array, p: int) -> tuple[tuple[Step, ...], Array]:
     (m, n), steps = A.shape, list[Step]()
     with stop_on_overflow("hyperbolic QR") as check:
-        noise = norm(A[:p], axis=0).to("exact") * (8 * A.arithmetic.u)
+        lengths, rtol = norm(A[:p], axis=0), relative_tolerance(A, None)
         for j in range(n):
             upper, rest = annihilate_column(A[j:p, j:]), None
             lower = annihilate_column(A[p:, j:]) if p < m else None
+            pivot = abs(A[j, j])
             check(j)
-            if abs(A[j, j]).to("exact") <= noise[j]:
+            if exact_size(pivot) <= rtol * exact_size(lengths[j]):
                 raise not_definite("AᴴΣA", A, j)
             if lower is not None:
                 if (H := rotation_for(A[j, j], A[p, j])) is None:

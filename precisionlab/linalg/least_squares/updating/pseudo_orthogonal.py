@@ -13,6 +13,7 @@ from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.singular.solvers import svd
 from precisionlab.linalg.least_squares.updating.operands import checked_split
 from precisionlab.linalg.orthogonal.factorization import qr
+from precisionlab.linalg.orthogonal.numerical_rank import exact_size
 from precisionlab.linalg.orthogonal.rotations import unit_phase
 from precisionlab.linalg.orthogonal.transformations import identity_columns
 from precisionlab.linalg.systems.lu import lu
@@ -92,7 +93,7 @@ def hyperbolic_cossin(Q: Array, p: int) -> HyperbolicCS:
     with stop_on_overflow("the hyperbolic CS decomposition"):
         U1, V2 = _directions(Q[:p, :p] @ V1), _directions(Q[p:, p:].conj().T @ U2)
         form = HyperbolicCS(U1, U2, cast(Array, np.hypot(s, 1)), s, V1, V2)
-        _check_fit(Q, form)
+    _check_fit(Q, form)
     return form
 
 
@@ -111,9 +112,10 @@ def _check_fit(Q: Array, form: HyperbolicCS) -> None:
     M = identity_columns(Q, len(Q))
     M[k, k] = M[p + k, p + k] = form.c
     M[k, p + k] = M[p + k, k] = -form.s
-    M = block([[form.U1 @ M[:p]], [form.U2 @ M[p:]]])
-    M = block([[M[:, :p] @ form.V1.conj().T, M[:, p:] @ form.V2.conj().T]])
-    misfit, size = max_abs(Q - M).to("exact"), max_abs(Q).to("exact")
-    if misfit**2 > len(Q) * Q.arithmetic.u_product * size**2:
+    with stop_on_overflow("the hyperbolic CS decomposition"):
+        M = block([[form.U1 @ M[:p]], [form.U2 @ M[p:]]])
+        M = block([[M[:, :p] @ form.V1.conj().T, M[:, p:] @ form.V2.conj().T]])
+        misfit = max_abs(Q - M)
+    if exact_size(misfit) ** 2 > len(Q) * Q.arithmetic.u_product * exact_size(max_abs(Q)) ** 2:
         message = f"the matrix is not pseudo-orthogonal in {Q.arithmetic} for p = {p}"
         raise Breakdown(message, Status.breakdown)

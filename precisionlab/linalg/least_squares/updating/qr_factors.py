@@ -30,10 +30,9 @@ def qr_update(Q: Array, R: Array, u: Any, v: Any) -> QR:
 
     Examples
     --------
-    >>> I = pl.eye(2, "exact")
-    >>> print(pl.linalg.qr_update(I, I, [2, 4], [1, 0]).R)
-    [[  5 4/5]
-     [  0 3/5]]
+    >>> Q, R = pl.array([[1], [0]], "exact"), pl.array([[3]], "exact")
+    >>> print(pl.linalg.qr_update(Q, R, [0, 4], [1]).R)
+    [[5]]
     """
     _check_factors(Q, R)
     left, right = as_rows(Q, u, "u", len(Q)), as_rows(Q, v, "v", R.shape[1])

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from typing import Any
 
-from precisionlab.arrays import Array, zeros_like
+from precisionlab.arrays import Array, max_abs, zeros_like
 from precisionlab.arrays.checks import stop_on_overflow
 from precisionlab.arrays.rotations import rotate
 from precisionlab.linalg.least_squares.rank.two_sided import UTV, _chase
@@ -73,24 +72,21 @@ def _with_row(factors: UTV, z: Array, rtol: Tolerance) -> UTV:
     V, R = inserted.Q, inserted.R
     U = zeros_like(R, shape=(m + 1, order + 1))
     U[:m, :r], U[m, r], U[:m, r + 1 :] = factors.U[:, :r], 1, factors.U[:, r:]
-    if len(R) == order:
-        for j in reversed(range(order)):
-            c, s, R[j, j] = plane_rotation(R[j, j], R[j, order])
-            rotate(R[:j, j], R[:j, order], c, s)
-            rotate(U[:, j], U[:, order], c, s)
-        U, R = U[:, :order], R[:, :order]
+    with stop_on_overflow("a ULV update"):
+        if len(R) == order:
+            for j in reversed(range(order)):
+                c, s, R[j, j] = plane_rotation(R[j, j], R[j, order])
+                rotate(R[:j, j], R[:j, order], c, s)
+                rotate(U[:, j], U[:, order], c, s)
+            U, R = U[:, :order], R[:, :order]
+        longest = max_abs(norm(R, axis=1))
 
-    rank, threshold = min(r + 1, len(R)), _threshold(R, max(U, V, key=len), rtol)
+    threshold = relative_tolerance(max(U, V, key=len), rtol) * exact_size(longest)
+    rank = min(r + 1, len(R))
     while rank:
         v, size = weakest_direction(R[:rank, :rank])
-        if exact_size(size) > threshold:
+        if size > threshold:
             break
         _chase(V, R, U, v)
         rank -= 1
     return UTV(U, R.conj().T, V.conj().T, rank, True)
-
-
-def _threshold(R: Array, longer_factor: Array, rtol: Tolerance) -> Fraction:
-    if not R.size:
-        return Fraction(0)
-    return relative_tolerance(longer_factor, rtol) * exact_size(norm(R, axis=1).max())
