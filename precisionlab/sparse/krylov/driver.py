@@ -148,7 +148,7 @@ class _Run:
                 # With no more rows than columns, only a singular A hides a residual from Aᴴ.
                 normal = step.normal * self.base ** (2 * A.exponent) / step.size
                 if self.tall:
-                    error = min(error, normal and normal / monitor.gain)
+                    error = min(error, monitor.over_gain(normal))
                 elif normal <= monitor.u**2 * monitor.gain:
                     return Status.singular
             if not k:

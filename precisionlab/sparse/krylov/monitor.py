@@ -116,6 +116,10 @@ class Monitor:
         with attempt():
             return self.judge.gain(len(self.x0))
 
+    def over_gain(self, normal: Fraction) -> Fraction:
+        """Given ‖Aᴴr‖²/‖r‖², which is itself a lower bound on ‖A‖₂², divide it by the best one."""
+        return normal and normal / max(self.gain, normal)
+
     def record(self, iterate: Callable[[], Array], size: Fraction) -> None:
         x = iterate() if self._keeps_x or self._keeps_truth else None
         truth = None
@@ -132,7 +136,7 @@ class Monitor:
         error = (size := squares(r)) / squares(judge.exact_b)
         if least_squares and size:
             normal = squares(judge.adjoint_product(r))
-            error = min(error, normal / (self.gain * size) if normal else normal)
+            error = min(error, self.over_gain(normal / size))
         within = self.rtol >= judge.margin and error <= (self.rtol - judge.margin) ** 2
         return None if within else error
 

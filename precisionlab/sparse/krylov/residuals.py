@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from precisionlab.arithmetics.exact import to_fraction
-from precisionlab.arrays import Array, all_finite, array
+from precisionlab.arrays import Array, all_finite, array, max_abs
 from precisionlab.arrays.magnitudes import squared_modulus
 from precisionlab.arrays.rational import Integers, RationalMatrix
 from precisionlab.arrays.scaling import leading_exponent
@@ -120,6 +120,9 @@ class MatrixJudge(Judge):
 
     def adjoint_product(self, r: RationalMatrix) -> RationalMatrix:
         return self._transposed(r.conj()).conj()
+
+    def gain(self, n: int) -> Fraction:
+        return max(super().gain(n), squares(max_abs(self._matrix.data)))
 
     def surely_within(self, x: Array, rtol: Fraction) -> bool:
         """Bound the residual in binary64, if that holds the data and nothing leaves its range."""
