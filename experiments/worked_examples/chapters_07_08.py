@@ -33,15 +33,15 @@ def jordan_blocks() -> Quantities:
 
 @example("7.7.1 Pencils")
 def pencils() -> Quantities:
-    for printed, A, B in [
+    for printed, a, b in [
         ("finite", "1 2; 0 3", "1 0; 0 0"),
         ("empty", "1 2; 0 3", "0 1; 0 0"),
         ("infinite", "1 2; 0 0", "1 0; 0 0"),
     ]:
-        form = linalg.qz(read(A, "fp64"), read(B, "fp64"))
+        form = linalg.qz(read(a, "fp64"), read(b, "fp64"))
         is_singular = ((form.alpha == 0) & (form.beta == 0)).any()
         kind = "infinite" if is_singular else "finite" if (form.beta != 0).any() else "empty"
-        yield Quantity(f"spectrum of [{A}] and [{B}]", printed, kind, note=RESTORED)
+        yield Quantity(f"spectrum of [{a}] and [{b}]", printed, kind, note=RESTORED)
 
     A, B = read("1.746 .940; 1.246 1.898"), read(".780 .563; .913 .659")
     values = linalg.eig_pencil(A.to("fp64"), B.to("fp64")).values.real

@@ -45,7 +45,7 @@ def null_projector(A: Array) -> Array:
 
 
 def dimension(P: Array) -> int:
-    return int(Fraction(P.diagonal().real.sum().to_fractions()[()]))
+    return int(size(P.diagonal().sum()))
 
 
 def range_condition(A: Array) -> float:

@@ -151,7 +151,7 @@ def _points(count: int) -> Callable[[Sample], tuple[Array, ...]]:
 def _skew(v: Array) -> Array:
     """Return the matrix of the cross product from the Levi-Civita symbol."""
     i, j, k = np.indices((3, 3, 3))
-    return (exactly(v)[:, None] * ((i - j) * (j - k) * (k - i) // 2)).sum(axis=1)
+    return (exactly(v)[:, None] * exactly((i - j) * (j - k) * (k - i) // 2)).sum(axis=1)
 
 
 def _foot_error(z: Array, *points: Array) -> Real:

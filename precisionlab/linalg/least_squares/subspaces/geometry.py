@@ -66,7 +66,8 @@ def nearest_on_line(p1: Array, p2: Any, y: Any) -> Array:
     """
     p1, p2, y = _points(p1, p2, y)
     with stop_on_overflow("the nearest point"):
-        return y - _perpendicular_part(y - p1, _direction(p1, p2))
+        z: Array = y - _perpendicular_part(y - p1, _direction(p1, p2))
+    return z
 
 
 def nearest_on_lines(p1: Array, p2: Any, q1: Any, q2: Any) -> Array:

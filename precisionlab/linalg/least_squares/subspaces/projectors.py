@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+
 from precisionlab.arrays import Array, max_abs
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
 from precisionlab.failures import Breakdown, Status
@@ -61,7 +63,7 @@ def projector(
 def _check_orthonormal(Q: Array) -> None:
     with stop_on_overflow("the test of orthonormality"):
         loss = max_abs(Q.conj().T @ Q - identity_columns(Q.T, Q.shape[1]))
-    if exact_size(loss) ** 2 > min(len(Q) * Q.arithmetic.u_product, 0.25):
+    if exact_size(loss) ** 2 > min(len(Q) * Q.arithmetic.u_product, Fraction(1, 4)):
         raise Breakdown(
             f"the columns are not orthonormal: QᴴQ - I reaches {loss}", Status.breakdown
         )

@@ -48,7 +48,7 @@ class HyperbolicQR:
         b = right_hand_side(self._no_columns, b)
         with stop_on_overflow("indefinite least squares"):
             self._divide(b)
-        x = b[: len(self.R)].copy()
+        x: Array = b[: len(self.R)].copy()
         substitute(self.R, x, lower=False)
         return x
 

@@ -119,10 +119,10 @@ def qr_delete(Q: Array, R: Array, k: int, p: int = 1, which: str = "row") -> QR:
     return QR(Qh.conj().T, R)
 
 
-def _insert_row(Qh: Array, R: Array, row: Array, k: int) -> tuple[Array, Array]:
+def _insert_row(Qh: Array, R: Array, x: Array, k: int) -> tuple[Array, Array]:
     bordered = zeros_like(Qh, shape=(len(Qh) + 1, Qh.shape[1] + 1))
     bordered[0, k], bordered[1:, :k], bordered[1:, k + 1 :] = 1, Qh[:, :k], Qh[:, k:]
-    H = block([[row[None]], [R]])
+    H = block([[x[None]], [R]])
     _clear_subdiagonal(bordered, H, 0)
     return bordered, H
 
@@ -133,9 +133,9 @@ def _delete_row(Qh: Array, R: Array, k: int) -> tuple[Array, Array]:
     return block([[Qh[1:, :k], Qh[1:, k + 1 :]]]), R[1:]
 
 
-def _insert_column(Qh: Array, R: Array, column: Array, k: int) -> tuple[Array, Array]:
-    Qh, R = _extended_basis(Qh, R, column)
-    w = Qh @ column
+def _insert_column(Qh: Array, R: Array, x: Array, k: int) -> tuple[Array, Array]:
+    Qh, R = _extended_basis(Qh, R, x)
+    w = Qh @ x
     _gather_upward(Qh, R, w, k)
     return Qh, block([[R[:, :k], w[:, None], R[:, k:]]])
 
