@@ -253,7 +253,9 @@ class SparseMatrix(Compressed):
 
     def _scalar(self, value: Any) -> Array:
         if isinstance(value, SparseMatrix) or (scalar := like(self._data, value)).ndim:
-            raise TypeError("a SparseMatrix is multiplied or divided by scalars; for products use @")
+            raise TypeError(
+                "a SparseMatrix is multiplied or divided by scalars; for products use @"
+            )
         return scalar
 
     def __mul__(self, scalar: Any) -> SparseMatrix:
@@ -343,7 +345,9 @@ class SparseMatrix(Compressed):
         return self.to_dense()._exact_values()
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> NoReturn:
-        raise TypeError("a SparseMatrix does not convert by itself: call .to_scipy() or .to_dense()")
+        raise TypeError(
+            "a SparseMatrix does not convert by itself: call .to_scipy() or .to_dense()"
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self.from_triplets, (*self.triplets(), self._shape)

@@ -2,23 +2,42 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Literal, overload
 
 import numpy as np
-from numpy.typing import NDArray
 
 from precisionlab.arithmetics.arithmetic import ArithmeticLike
 from precisionlab.arrays import Array, array, sqrt
+from precisionlab.arrays.sparse import SparseMatrix
 from precisionlab.options import check_choice, check_count
 
 
+@overload
+def second_difference(
+    n: int,
+    arithmetic: ArithmeticLike = ...,
+    *,
+    boundary: str = ...,
+    symmetric: bool = ...,
+    sparse: Literal[False] = ...,
+) -> Array: ...
+@overload
+def second_difference(
+    n: int,
+    arithmetic: ArithmeticLike = ...,
+    *,
+    boundary: str = ...,
+    symmetric: bool = ...,
+    sparse: Literal[True],
+) -> SparseMatrix: ...
 def second_difference(
     n: int,
     arithmetic: ArithmeticLike = "fp64",
     *,
     boundary: str = "dirichlet",
     symmetric: bool = False,
-) -> Array:
+    sparse: bool = False,
+) -> Array | SparseMatrix:
     """Return tridiag(-1, 2, -1), with its first and last rows set by the boundary conditions.
 
     `linalg.eig_second_difference` gives the eigenvalues and eigenvectors.
@@ -31,6 +50,8 @@ def second_difference(
         the two far corners. The last two are singular: their rows sum to zero.
     symmetric
         Return D⁻¹TD instead, where the diagonal D has √2 at a Neumann end and 1 elsewhere.
+    sparse
+        Return a `SparseMatrix`.
 
     References
     ----------
@@ -45,16 +66,25 @@ def second_difference(
     """
     check_choice("boundary", boundary, ("dirichlet", "mixed", "neumann", "periodic"))
     entries = _stencil(check_count("n", n, 2 if boundary == "neumann" else 0), boundary)
-    T = array(entries, arithmetic)
-    if symmetric and (unequal := entries != entries.T).any():
-        T[unequal] = -sqrt(array(2, T.arithmetic))
-    return T
+    values = array(entries.data if sparse else entries.toarray(), arithmetic)
+    mirrored = entries.T.tocsr()  # which has the same pattern
+    unequal = entries.data != mirrored.data if sparse else (entries != mirrored).toarray()
+    if symmetric and unequal.any():
+        values[unequal] = -sqrt(array(2, values.arithmetic))
+    return SparseMatrix(entries).with_data(values) if sparse else values
 
 
-def poisson(n: int, arithmetic: ArithmeticLike = "fp64") -> Array:
+@overload
+def poisson(n: int, arithmetic: ArithmeticLike = ..., *, sparse: Literal[False] = ...) -> Array: ...
+@overload
+def poisson(n: int, arithmetic: ArithmeticLike = ..., *, sparse: Literal[True]) -> SparseMatrix: ...
+def poisson(
+    n: int, arithmetic: ArithmeticLike = "fp64", *, sparse: bool = False
+) -> Array | SparseMatrix:
     """Return the five-point Laplacian on an n×n grid: I ⊗ T + T ⊗ I, of order n².
 
     T is the Dirichlet `second_difference`. The matrix is positive definite, with κ₂ about 0.4n².
+    With `sparse` it is a `SparseMatrix`.
 
     References
     ----------
@@ -68,19 +98,26 @@ def poisson(n: int, arithmetic: ArithmeticLike = "fp64") -> Array:
      [-1  0  4 -1]
      [ 0 -1 -1  4]]
     """
-    T, identity = _stencil(check_count("n", n), "dirichlet"), np.eye(n, dtype=int)
-    return array(np.kron(identity, T) + np.kron(T, identity), arithmetic)
+    from scipy.sparse import kronsum
+
+    T = _stencil(check_count("n", n), "dirichlet")
+    entries = kronsum(T, T, format="csr")
+    entries.eliminate_zeros()
+    return SparseMatrix(entries, arithmetic) if sparse else array(entries, arithmetic)
 
 
-def _stencil(n: int, boundary: str) -> NDArray[Any]:
-    T: NDArray[Any] = (
-        2 * np.eye(n, dtype=int) - np.eye(n, k=1, dtype=int) - np.eye(n, k=-1, dtype=int)
-    )
-    if boundary in ("mixed", "neumann") and n > 1:
-        T[-1, -2] = -2
-    if boundary == "neumann":
-        T[0, 1] = -2
+def _stencil(n: int, boundary: str) -> Any:
+    """Return the integer matrix in SciPy's compressed rows. Each row lists its two neighbours."""
+    from scipy.sparse import csr_array
+
+    rows = np.arange(n)
+    left, right = rows - 1, rows + 1
     if boundary == "periodic" and n > 0:
-        T[0, -1] -= 1
-        T[-1, 0] -= 1
-    return T
+        left[0], right[-1] = n - 1, 0
+    if boundary in ("mixed", "neumann") and n > 1:
+        right[-1] = n - 2
+    if boundary == "neumann":
+        left[0] = 1
+    rows, cols = np.tile(rows, 3), np.concatenate([left, rows, right])
+    values, inside = np.repeat([-1, 2, -1], n), (cols >= 0) & (cols < n)
+    return csr_array((values[inside], (rows[inside], cols[inside])), (n, n))

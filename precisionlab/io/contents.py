@@ -16,6 +16,7 @@ from precisionlab.arithmetics.exact import Exact
 from precisionlab.arithmetics.inputs import exact_parts
 from precisionlab.arrays import Array, zeros
 from precisionlab.arrays.array import round_values
+from precisionlab.arrays.sparse import SparseMatrix
 from precisionlab.arrays.values import exact_values
 from precisionlab.io.problems import MatrixFileError
 
@@ -31,11 +32,20 @@ class Contents:
     positions: NDArray[np.intp] | None = None
     lines: Sequence[int | None] | None = None
 
-    def rounded(self, owner: Arithmetic) -> Array:
+    def _entries(self, owner: Arithmetic) -> Array:
         try:
-            entries = round_values(self.parts, owner)
+            return round_values(self.parts, owner)
         except (ValueError, ArithmeticError) as error:
             raise MatrixFileError(str(error), self._first_line_refused(owner)) from None
+
+    def rounded_sparse(self, owner: Arithmetic) -> SparseMatrix:
+        if self.positions is None:
+            return SparseMatrix(self.rounded(owner))
+        rows, cols = self.positions.T
+        return SparseMatrix.from_triplets(rows, cols, self._entries(owner), self.shape)
+
+    def rounded(self, owner: Arithmetic) -> Array:
+        entries = self._entries(owner)
         if self.positions is None:
             return entries.reshape(self.shape)
         A = zeros(self.shape, owner, dtype=complex if entries.is_complex else float)

@@ -6,10 +6,12 @@ import os
 import re
 import warnings
 from pathlib import Path
+from typing import Any, Literal, overload
 
 from precisionlab.arithmetics.arithmetic import ArithmeticLike
 from precisionlab.arithmetics.arithmetic import arithmetic as make_arithmetic
 from precisionlab.arrays import Array
+from precisionlab.arrays.sparse import SparseMatrix
 from precisionlab.io import (
     archives,
     delimited,
@@ -34,7 +36,21 @@ _NOT_READ = {
 }
 
 
+@overload
 def read_matrix(
+    path: str | os.PathLike[str],
+    arithmetic: ArithmeticLike = ...,
+    sparse: Literal[False] = ...,
+    **options: Any,
+) -> Array: ...
+@overload
+def read_matrix(
+    path: str | os.PathLike[str],
+    arithmetic: ArithmeticLike = ...,
+    sparse: bool = ...,
+    **options: Any,
+) -> Array | SparseMatrix: ...
+def read_matrix(  # type: ignore[misc]
     path: str | os.PathLike[str],
     arithmetic: ArithmeticLike = "fp64",
     sparse: bool = False,
@@ -47,7 +63,7 @@ def read_matrix(
     name: str | None = None,
     empty: str | None = None,
     max_size: int = MAX_SIZE,
-) -> Array:
+) -> Array | SparseMatrix:
     """Read a matrix, rounding each entry once, from its exact value, into the arithmetic.
 
     It reads Matrix Market, Harwell-Boeing, Rutherford-Boeing, `.mat`, `.npy`, `.npz`, `.xlsx`,
@@ -58,6 +74,9 @@ def read_matrix(
     ----------
     path
         A file, or a gallery matrix such as "gallery:randsvd:50:cond=1e6". Its seed defaults to 0.
+    sparse
+        Return a `SparseMatrix`. A file that lists its entries is never made dense, and its order
+        may be up to max_size²/16.
     delimiter
         One character, or "comma", "semicolon", "tab" or "space" (any run of white space).
     decimal
@@ -92,15 +111,16 @@ def read_matrix(
     [[  1 1/2]
      [1/2 1/3]]
     """
-    if sparse:
-        raise ValueError("there is no sparse matrix type; read the file with sparse=False")
     owner, source = make_arithmetic(arithmetic), os.fspath(path)
-    request = Request(delimiter, decimal, encoding, header, row_labels, name, empty, max_size)
+    request = Request(
+        delimiter, decimal, encoding, header, row_labels, name, empty, max_size, bool(sparse)
+    )
     try:
         if source.lower().startswith(gallery_names.PREFIX):
             A = gallery_names.build(source, owner, request)
         else:
-            A = _contents(_bytes_of(Path(source), request), source, request).rounded(owner)
+            contents = _contents(_bytes_of(Path(source), request), source, request)
+            A = contents.rounded_sparse(owner) if sparse else contents.rounded(owner)
     except MatrixFileError as error:
         place = f"{source}, line {error.line}" if error.line else source
         raise MatrixFileError(f"{place}: {error}", error.line) from None

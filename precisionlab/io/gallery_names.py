@@ -8,6 +8,7 @@ from typing import Any
 
 from precisionlab.arithmetics.arithmetic import Arithmetic
 from precisionlab.arrays import Array
+from precisionlab.arrays.sparse import SparseMatrix
 from precisionlab.io.numerals import is_index
 from precisionlab.io.problems import MatrixFileError
 from precisionlab.io.request import Request
@@ -16,7 +17,7 @@ PREFIX = "gallery:"
 _SWITCHES = {"on": True, "true": True, "off": False, "false": False}
 
 
-def build(spec: str, owner: Arithmetic, request: Request) -> Array:
+def build(spec: str, owner: Arithmetic, request: Request) -> Array | SparseMatrix:
     from precisionlab import gallery
 
     name, *words = (word.strip() for word in spec.split(":")[1:])
@@ -35,6 +36,9 @@ def build(spec: str, owner: Arithmetic, request: Request) -> Array:
 
     keywords = [key for key, value in parameters.items() if value.kind is value.KEYWORD_ONLY]
     options: dict[str, Any] = {"seed": 0} if "seed" in keywords else {}
+    if "sparse" in keywords:  # the reader chooses this, not the name
+        keywords.remove("sparse")
+        options["sparse"] = request.sparse
     for word in words:
         key, _, value = word.partition("=")
         if key not in keywords or not value:
@@ -50,7 +54,8 @@ def build(spec: str, owner: Arithmetic, request: Request) -> Array:
     shape = tuple(int(size) ** (2 if name == "poisson" else 1) for size in sizes)
     if shape:
         rows = options.get("rows")
-        request.check_size(rows if isinstance(rows, int) else shape[0], shape[-1])
+        check = request.check_coordinates if "sparse" in options else request.check_size
+        check(rows if isinstance(rows, int) else shape[0], shape[-1])
     if len(sizes) == 2 and next(iter(parameters.values())).annotation != "Shape":
         raise MatrixFileError(f"{name} takes one order, as in {PREFIX}{name}:12")
     arguments = [shape] if len(sizes) == 2 else map(int, sizes)
@@ -58,4 +63,4 @@ def build(spec: str, owner: Arithmetic, request: Request) -> Array:
         A: Array = function(*arguments, arithmetic=owner, **options)
     except (TypeError, ValueError, ArithmeticError) as error:
         raise MatrixFileError(str(error)) from None
-    return A
+    return SparseMatrix(A) if request.sparse else A

@@ -44,7 +44,7 @@ def read(text: str, request: Request) -> Contents:
         missing = "unassembled finite elements" if kind[2] == "e" else "no values"
         raise MatrixFileError(f"a file of type {kind.upper()} holds {missing}, not a matrix", 3)
     m, n, count = map(int, sizes[:3])
-    request.check_size(m, n, 3)
+    request.check_coordinates(m, n, 3)
     parts = {"p": 0, "c": 2}.get(kind[0], 1)
     formats = _formats(lines[3], 3 if parts else 2)
     has_right_sides = any(word.strip("0") for word in lines[1].split()[4:5])

@@ -44,6 +44,7 @@ class _Variable(NamedTuple):
     name: str
     shape: tuple[int, ...]
     load: Callable[[], Contents]
+    is_sparse: bool
 
 
 class _Element(NamedTuple):
@@ -65,10 +66,10 @@ def read(raw: bytes, request: Request) -> Contents:
             [name for name in variables if name == "A"],
             [name for name in variables if min(variables[name].shape) > 1],
         )
-        _, shape, load = variables[name]
+        _, shape, load, is_sparse = variables[name]
         if len(shape) != 2 or min(shape) < 0:
             raise MatrixFileError(f"{name!r} has shape {shape}, and is not a matrix")
-        request.check_size(shape[0], shape[1])
+        (request.check_coordinates if is_sparse else request.check_size)(shape[0], shape[1])
         return load()
 
 
@@ -84,7 +85,7 @@ def _level_4(raw: bytes) -> Iterator[_Variable]:
 
     for name, shape, kind in scipy.io.whosmat(io.BytesIO(raw)):
         if kind != "char":
-            yield _Variable(name, tuple(map(int, shape)), partial(load, name))
+            yield _Variable(name, tuple(map(int, shape)), partial(load, name), kind == "sparse")
 
 
 class _Level5:
@@ -147,7 +148,9 @@ class _Level5:
         name = field or own_name
         if flags & 0xFF != _STRUCT:
             if name:  # the unnamed one is MATLAB's own workspace
-                yield _Variable(name, shape, partial(self._matrix, flags, shape, parts))
+                yield _Variable(
+                    name, shape, partial(self._matrix, flags, shape, parts), flags & 0xFF == _SPARSE
+                )
         elif math.prod(shape) == 1:
             length, names = int(self._numbers(next(parts))[0]), bytes(next(parts).data)
             for k, member in enumerate(parts):

@@ -109,7 +109,7 @@ def _read_body(
     if len(words) != len(names) or not all(map(is_index, words)):
         raise MatrixFileError(f"expected the numbers of {', '.join(names)}", number)
     m, n, *stated = map(int, words)
-    request.check_size(m, n, number)
+    (request.check_coordinates if stated else request.check_size)(m, n, number)
     triangle = n * (n - 1 if symmetry == "skew-symmetric" else n + 1) // 2
     expected = stated[0] if stated else m * n if symmetry == "general" else triangle
 

@@ -77,7 +77,7 @@ def _sparse(raw: bytes, request: Request) -> Contents:
 
     S = scipy.sparse.load_npz(io.BytesIO(raw))
     m, n = map(int, S.shape)
-    request.check_size(m, n)
+    request.check_coordinates(m, n)
     if hasattr(S, "check_format"):
         S.check_format(full_check=True)  # the conversion trusts the indices
     S = S.tocoo()

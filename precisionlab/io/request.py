@@ -36,6 +36,7 @@ class Request:
     name: str | None = None
     empty: str | None = None
     max_size: int = MAX_SIZE
+    sparse: bool = False
     stored_bytes: int = 0
     notices: list[str] = field(default_factory=list)
 
@@ -71,6 +72,19 @@ class Request:
                 line,
             )
         self.check_memory(8 * m * n, f"a dense {m:,}×{n:,} matrix", line)
+
+    def check_coordinates(self, m: int, n: int, line: int | None = None) -> None:
+        """`check_size` for a matrix given by its entries, which a sparse reading keeps so."""
+        if not self.sparse:
+            self.check_size(m, n, line)
+        elif max(m, n) > (limit := max(self.max_size, self.max_size**2 // 16)):
+            raise MatrixFileError(
+                f"a sparse {m:,}×{n:,} matrix is over the limit of order {limit:,}; "
+                "raise it with max_size= (--max-size)",
+                line,
+            )
+        else:
+            self.check_memory(24 * max(m, n), f"a sparse {m:,}×{n:,} matrix", line)
 
     def check_memory(self, size: int, what: str, line: int | None = None) -> None:
         if (memory := _memory()) and size > memory:

@@ -14,6 +14,7 @@ from precisionlab.arithmetics.flags import watch_overflow
 from precisionlab.arithmetics.real_results import Real
 from precisionlab.arrays import array
 from precisionlab.arrays.rational import RationalMatrix, normwise_backward_error
+from precisionlab.arrays.rational_sparse import rational_operand
 from precisionlab.failures import Breakdown, NotFiniteError, Status
 from precisionlab.measure.certified import CertifiedSolver
 from precisionlab.measure.eight_digits import settled
@@ -27,7 +28,7 @@ def backward_error(A: Any, x: Any, b: Any, kind: str = "normwise") -> Real:
 
     "normwise" is ‖b - Ax‖ / (‖A‖‖x‖ + ‖b‖) in the ∞-norm. "componentwise" is Oettli and Prager's
     max |b - Ax| / (|A||x| + |b|). The residual is exact. With several columns it is the worst
-    column's, and for an x that is not finite it is infinity.
+    column's, and for an x that is not finite it is infinity. A sparse A stays sparse.
 
     References
     ----------
@@ -39,7 +40,7 @@ def backward_error(A: Any, x: Any, b: Any, kind: str = "normwise") -> Real:
     0.2
     """
     check_choice("kind", kind, _KINDS)
-    A, x, b = _system(A, x, b)
+    A, x, b = _system(A, x, b, rational_operand)
     if x is None:
         return math.inf
     if kind == "normwise":
@@ -246,8 +247,10 @@ def computed(result: Any, name: str) -> RationalMatrix | None:
         return None
 
 
-def _system(A: Any, x: Any, b: Any) -> tuple[RationalMatrix, RationalMatrix | None, RationalMatrix]:
-    A, x, b = RationalMatrix.of(A, "A"), computed(x, "x"), RationalMatrix.of(b, "b")
+def _system(
+    A: Any, x: Any, b: Any, take: Any = RationalMatrix.of
+) -> tuple[RationalMatrix, RationalMatrix | None, RationalMatrix]:
+    A, x, b = take(A, "A"), computed(x, "x"), RationalMatrix.of(b, "b")
     if A.shape[0] != b.shape[0]:
         raise ValueError(f"A has {A.shape[0]} rows, but b has {b.shape[0]}")
     if x is not None and x.shape != (A.shape[1], b.shape[1]):

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from precisionlab.arrays import Array
-from precisionlab.arrays.checks import check_finite
+from precisionlab.arrays import Array, array, like
+from precisionlab.arrays.checks import check_finite, stop_on_overflow
 from precisionlab.arrays.sparse import SparseMatrix
 
 
@@ -19,6 +19,16 @@ def check_sparse(A: Any, *, square: bool = False, finite: bool = True) -> None:
         raise ValueError(f"expected a square matrix, not one of shape {A.shape}")
     if finite:
         check_finite("the matrix", A.data)
+
+
+def right_hand_side(A: SparseMatrix, b: Any) -> Array:
+    """Return a checked copy of b to work on, in A's arithmetic and complex if A is."""
+    with stop_on_overflow("rounding the right-hand side"):
+        x = like(A.data, b)
+    if x.ndim not in (1, 2) or len(x) != len(A):
+        raise ValueError(f"a right-hand side of shape {x.shape} does not fit shape {A.shape}")
+    check_finite("the right-hand side", x)
+    return array(x, A.arithmetic, dtype=complex) if A.is_complex else x.copy()
 
 
 def as_sparse(A: Any, *, square: bool = False) -> SparseMatrix:

@@ -10,12 +10,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from precisionlab.arithmetics import sparse_kernels
 from precisionlab.arithmetics.patterns import Indices, Pattern, offsets
-from precisionlab.arrays import Array, array, like
+from precisionlab.arrays import Array
 from precisionlab.arrays.checks import check_finite, stop_on_overflow
 from precisionlab.arrays.sparse import SparseMatrix
 from precisionlab.linalg.systems.triangular import check_pivots
-from precisionlab.sparse.checks import check_sparse
+from precisionlab.sparse.checks import check_sparse, right_hand_side
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,15 +71,26 @@ def solve_triangular(
     if key not in known:
         known[key] = _schedule(T, *key)
     schedule = known[key]
+    x = right_hand_side(T, b)
     with stop_on_overflow("a triangular solve"):
-        b = like(T.data, b)
-        if b.ndim not in (1, 2) or len(b) != len(T):
-            raise ValueError(f"a right-hand side of shape {b.shape} does not fit shape {T.shape}")
-    check_finite("the right-hand side", b)
-    with stop_on_overflow("a triangular solve"):
-        x = array(b, T.arithmetic, dtype=complex) if T.is_complex else b.copy()
-        _substitute_by_levels(schedule, x)
+        if T.is_complex or not _substitute_in_one_pass(schedule, x):
+            _substitute_by_levels(schedule, x)
     return x
+
+
+def _substitute_in_one_pass(schedule: _Schedule, x: Array) -> bool:
+    """Try the compiled loop, to which the levels give independent rows to overlap."""
+    kernels, S = x.arithmetic._kernels, schedule.strict
+    pivots = kernels.zeros(0) if schedule.pivots is None else schedule.pivots._parts[0]
+    columns = [y for part in x._parts for y in (part.T if x.ndim == 2 else [part])]
+    solved = []
+    for column in columns:
+        solved.append(column[schedule.order])
+        if not sparse_kernels.substitute(kernels, solved[-1], S._pattern, S.data._parts[0], pivots):
+            return False
+    for column, y in zip(columns, solved, strict=True):
+        column[schedule.order] = y
+    return True
 
 
 def _substitute_by_levels(schedule: _Schedule, x: Array) -> None:

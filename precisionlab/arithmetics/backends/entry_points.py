@@ -14,9 +14,12 @@ import numpy as np
 _VECTOR, _MATRIX = np.empty(2), np.empty((2, 2))  # contiguous
 _ANY_VECTOR, _ANY_MATRIX = np.empty(4)[::2], np.empty((2, 4))[:, ::2]
 _DRAWS = (0, 0, 0, 0)
+_SPARSE = (*[np.empty(2, np.int64)] * 2, *[_VECTOR] * 3, 1.0)
 
 # For each kind of loop: its module, and examples of the arguments that follow the limits.
 _LOOPS: dict[str, tuple[str, tuple[Any, ...]]] = {
+    "sparse_product": ("sparse.loops", _SPARSE),
+    "substitution": ("sparse.loops", _SPARSE),
     "scalar": ("loops", (1.0,) * 4),
     "elementwise": ("loops", (_DRAWS, *[_VECTOR] * 4)),
     "accumulation": ("loops", (_DRAWS, *[_ANY_MATRIX] * 3, 1.0, 1.0, _VECTOR)),

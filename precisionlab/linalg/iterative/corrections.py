@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,25 +15,47 @@ from precisionlab.arithmetics.arithmetic import Arithmetic
 from precisionlab.arrays import Array, array
 from precisionlab.arrays.checks import first_in_range, stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponent
+from precisionlab.arrays.sparse import SparseMatrix
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.iterative.gmres import gmres_cycle
 from precisionlab.linalg.symmetric.cholesky import cholesky
 from precisionlab.linalg.systems.lu import lu
 
+Matrix: TypeAlias = Array | SparseMatrix
+
 # A format that reaches beyond this gains nothing from larger entries, and loses room for growth.
 _HIGHEST_TARGET = Fraction(2**16)
 
 
-def rounded(values: Any, target: Arithmetic, name: str) -> Array:
+def rounded(values: Any, target: Arithmetic, name: str) -> Any:
     with stop_on_overflow(f"rounding {name} to {target}"):
-        return array(values, target)
+        return values.to(target) if isinstance(values, SparseMatrix) else array(values, target)
+
+
+def _entries(A: Matrix) -> Array:
+    return A.data if isinstance(A, SparseMatrix) else A
+
+
+def _places(A: Matrix) -> tuple[Any, Any]:
+    """Return the row and the column of each of `_entries`, in shapes that broadcast to theirs."""
+    if isinstance(A, SparseMatrix):
+        return A.triplets()[:2]
+    return np.arange(len(A))[:, None], np.arange(len(A))
+
+
+def _factors(A: Matrix, definite: bool) -> Any:
+    if isinstance(A, Array):
+        return cholesky(A) if definite else lu(A)
+    from precisionlab.sparse import direct  # which is built on this package
+
+    return direct.cholesky(A) if definite else direct.lu(A)
 
 
 @dataclass(frozen=True, eq=False)
 class ScaledFactors:
     """Factors of S = β^rows · A · β^columns, where β is the base of S's arithmetic."""
 
-    S: Array
+    S: Matrix
     rows: NDArray[np.int64]
     columns: NDArray[np.int64]
     factors: Any
@@ -42,7 +64,7 @@ class ScaledFactors:
         """Return d with Ad ≈ r, given a solver for S. It never sees a tiny or huge residual."""
         # With ‖r‖ near the square root of ‖S‖, r and the correction share the room in the range.
         size = np.max(r.logb() + self.rows, initial=-math.inf)
-        shift = leading_exponent(self.S) // 2 - int(size) if math.isfinite(size) else 0
+        shift = leading_exponent(_entries(self.S)) // 2 - int(size) if math.isfinite(size) else 0
 
         def shifted(shift: int) -> Array:
             return solve(r.scalb(self.rows + shift)).to(r.arithmetic).scalb(self.columns - shift)
@@ -63,7 +85,7 @@ class ScaledFactors:
     ) -> Callable[[Array], tuple[Array, int]]:
         """Return a corrector that runs GMRES on the system preconditioned from the left."""
         S = rounded(self.S, product, "A")
-        arrays = {name: x for name, x in vars(self.factors).items() if isinstance(x, Array)}
+        arrays = {name: x for name, x in vars(self.factors).items() if isinstance(x, Matrix)}
         M = replace(self.factors, **{name: rounded(x, product, name) for name, x in arrays.items()})
         rtol = Fraction(1, math.isqrt(math.ceil(1 / gmres.u))) if gmres.u else 0
         steps = len(S) if most_steps is None else min(most_steps, len(S))
@@ -88,7 +110,7 @@ class ScaledFactors:
         return correct
 
 
-def factorize(A: Array, factor: Arithmetic, definite: bool, scale: bool) -> ScaledFactors:
+def factorize(A: Matrix, factor: Arithmetic, definite: bool, scale: bool) -> ScaledFactors:
     """Factorize A, scaled into range if asked (Higham, Pranesh and Zounon, 2019)."""
     rows = columns = np.zeros(len(A), np.int64)
     levels = [0]
@@ -97,27 +119,36 @@ def factorize(A: Array, factor: Arithmetic, definite: bool, scale: bool) -> Scal
         levels = _levels(A.arithmetic, factor)
 
     def at_level(level: int) -> ScaledFactors:
-        S = A.scalb(np.add.outer(rows + level, columns)) if scale else A
-        factors = _shifted_cholesky(S, factor) if definite else lu(rounded(S, factor, "A"))
+        i, j = _places(A)
+        S = A.scalb(rows[i] + level + columns[j]) if scale else A
+        factors = (
+            _shifted_cholesky(S, factor) if definite else _factors(rounded(S, factor, "A"), False)
+        )
         return ScaledFactors(S, rows + level, columns, factors)
 
     return first_in_range(at_level, levels)
 
 
 def _equilibrating_exponents(
-    A: Array, symmetric: bool
+    A: Matrix, symmetric: bool
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """Bring each row and column's largest entry just under 1; or, symmetrically, the diagonal."""
 
     def lowering(exponents: Any) -> NDArray[np.int64]:
         return np.where(np.isfinite(exponents), -1 - exponents, 0).astype(np.int64)
 
-    exponents = A.logb()
     if symmetric:
-        halves = lowering(exponents.diagonal()) // 2
+        halves = lowering(A.diagonal().logb()) // 2
         return halves, halves
-    rows = lowering(exponents.max(axis=1, initial=-math.inf))
-    return rows, lowering((exponents + rows[:, None]).max(axis=0, initial=-math.inf))
+
+    def largest(exponents: Any, groups: Any) -> Any:
+        maxima = np.full(len(A), -math.inf)
+        np.maximum.at(maxima, np.broadcast_to(groups, exponents.shape).ravel(), exponents.ravel())
+        return maxima
+
+    (i, j), exponents = _places(A), _entries(A).logb()
+    rows = lowering(largest(exponents, i))
+    return rows, lowering(largest(exponents + rows[i], j))
 
 
 def _levels(holder: Arithmetic, factor: Arithmetic) -> list[int]:
@@ -130,15 +161,15 @@ def _levels(holder: Arithmetic, factor: Arithmetic) -> list[int]:
     return sorted({top, top // 2, 0}, reverse=True)
 
 
-def _shifted_cholesky(S: Array, factor: Arithmetic) -> Any:
+def _shifted_cholesky(S: Matrix, factor: Arithmetic) -> Any:
     """Rounding can destroy definiteness, so raise the diagonal (Higham and Pranesh, 2021)."""
-    G, diagonal = rounded(S, factor, "A"), np.diag_indices(len(S))
+    entries, diagonal = rounded(_entries(S), factor, "A"), np.equal(*_places(S))
     shift = 2 * factor.u_product
     while True:
         with stop_on_overflow("shifting the diagonal"):
-            G[diagonal] = (S[diagonal].to("exact") * (1 + shift)).to(factor)
+            entries[diagonal] = (_entries(S)[diagonal].to("exact") * (1 + shift)).to(factor)
         try:
-            return cholesky(G)
+            return _factors(S.with_data(entries) if isinstance(S, SparseMatrix) else entries, True)
         except Breakdown as failure:
             # Rounding A and factorizing it move its eigenvalues by less than this.
             enough = min(len(S) ** 2 * factor.u_product, Fraction(1, 2))

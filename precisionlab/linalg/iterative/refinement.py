@@ -18,8 +18,9 @@ from precisionlab.arrays.checks import (
     stop_on_overflow,
 )
 from precisionlab.arrays.rational import RationalMatrix, normwise_backward_error
+from precisionlab.arrays.rational_sparse import rational_operand
 from precisionlab.failures import Breakdown, Status
-from precisionlab.linalg.iterative.corrections import factorize, rounded
+from precisionlab.linalg.iterative.corrections import Matrix, factorize, rounded
 from precisionlab.linalg.iterative.results import IterationStep, IterativeSolution
 from precisionlab.options import check_choice, check_count
 
@@ -49,6 +50,8 @@ def refine(
     of `factor`; with GMRES, up to about the square of that. The error then falls to about u, plus
     κ(A) times the roundoff of `residual`. Each residual is scaled by a power of the base before it
     is rounded to a lower precision, so that it does not underflow there.
+
+    A `SparseMatrix` stays sparse, with the factors of `sparse.lu` or `sparse.cholesky`.
 
     Parameters
     ----------
@@ -104,7 +107,7 @@ def refine(
     check_choice("solver", solver, ("lu", "gmres", "cholesky", "gmres-cholesky"))
     if not solver.startswith("gmres") and (gmres, product) != (None, None):
         raise ValueError(f"gmres and product are precisions of GMRES, but the solver is {solver!r}")
-    if working is None and not isinstance(A, Array):
+    if working is None and not isinstance(A, Matrix):
         raise TypeError("A is not an Array, so name the working arithmetic")
     working = arithmetic(A.arithmetic if working is None else working)
     factor, residual = (arithmetic(working if x is None else x) for x in (factor, residual))
@@ -116,8 +119,7 @@ def refine(
     maxiter = max(50, bits) if maxiter is None else check_count("maxiter", maxiter)
 
     A, b = rounded(A, working, "A"), rounded(b, working, "b")
-    check_matrix(A, square=True)
-    b = right_hand_side(A, b)
+    b = _checked_right_hand_side(A, b)
     if b.ndim != 1:
         raise ValueError(f"refinement takes one right-hand side, not an array of shape {b.shape}")
     A_residual, b_residual = rounded(A, residual, "A"), rounded(b, residual, "b")
@@ -136,8 +138,18 @@ def refine(
     return IterativeSolution(x, status, tuple(history))
 
 
+def _checked_right_hand_side(A: Matrix, b: Array) -> Array:
+    if isinstance(A, Array):
+        check_matrix(A, square=True)
+        return right_hand_side(A, b)
+    from precisionlab.sparse import checks  # which is built on this package
+
+    checks.check_sparse(A, square=True)
+    return checks.right_hand_side(A, b)
+
+
 def _iterate(
-    A: Array,
+    A: Matrix,
     b: Array,
     working: Arithmetic,
     substitute: Corrector,
@@ -184,7 +196,7 @@ def _size(x: Array) -> Fraction:
     return RationalMatrix.of(x).norm(_MODULUS_BITS)
 
 
-def _backward_error(A: Array, x: Array, b: Array) -> Fraction:
+def _backward_error(A: Matrix, x: Array, b: Array) -> Fraction:
     # A computed residual can round or underflow to zero, so the verdict rests on the exact one.
-    A_, x_, b_ = map(RationalMatrix.of, (A, x, b))
+    A_, x_, b_ = map(rational_operand, (A, x, b))
     return normwise_backward_error(A_, x_, b_, _MODULUS_BITS)
