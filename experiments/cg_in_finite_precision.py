@@ -1,7 +1,8 @@
 """What rounding does to conjugate gradients (Golub and Van Loan, section 11.3.8).
 
 The eigenvalues run from 1/50 to 1 and crowd at the lower end, as Strakoš proposed. The reference
-run solves the same stored problem with 512 bits.
+run solves the same stored problem with 512 bits. The three-term form recomputes its residual, so
+the two norms agree until roundoff restarts it; it then tracks the residual of a correction.
 """
 
 from fractions import Fraction
@@ -32,7 +33,7 @@ def trial(method: str, seed: int, arithmetic: pl.Arithmetic) -> list[dict[str, A
     u, long = float(arithmetic.u), "mp:bits=512"
     run = sparse.cg(A, b, method=method, rtol=0, maxiter=3 * N, history="true-norms").history
     ideal = sparse.cg(A.to(long), b.to(long), rtol=1e-30).history
-    size = run[0].true_residual_norm
+    size = ideal[0].residual_norm
     floor = max(u / 1000, 2 * float(arithmetic.min_normal or 0))  # underflow would restart it
     rows = []
     for k, step in enumerate(run):
@@ -41,7 +42,7 @@ def trial(method: str, seed: int, arithmetic: pl.Arithmetic) -> list[dict[str, A
                 "step": k,
                 "u": u,
                 "updated": step.residual_norm / size,
-                "true": step.true_residual_norm / size,
+                "true": (step.true_residual_norm or 0.0) / size,
                 "reference": ideal[k].residual_norm / size if k < len(ideal) else 0.0,
             }
         )

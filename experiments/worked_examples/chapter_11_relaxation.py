@@ -12,7 +12,7 @@ from worked_examples.quantities import Quantities, Quantity, example
 def model_problem() -> Quantities:
     """The product of two sines is the slowest mode, so a step shrinks it by the spectral radius."""
     down, across = (np.sin(pl.array(range(1, n + 1), "fp64") * np.pi / (n + 1)) for n in (4, 6))
-    F = down[:, None] * across
+    F = pl.array(down[:, None] * across, "fp64")
     for method, formula, rate in [
         ("jacobi", "(11.2.15)", ".85499293"),
         ("alternating-direction", "(11.2.17)", ".55686750"),

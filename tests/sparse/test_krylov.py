@@ -120,7 +120,8 @@ def test_scaling_changes_no_digit_in_fp16(solver, exponents):
     A = pl.gallery.second_difference(6, "fp16") + pl.eye(6, "fp16")
     b, (i, j) = pl.array([1, 2, 3, 1, 1, 2], "fp16"), exponents
     plain, scaled = solver(A, b), solver(A.scalb(i), b.scalb(j))
-    assert plain.converged and scaled.converged
+    assert plain.converged
+    assert scaled.converged
     assert pl.measure.relative_error(scaled.x.scalb(i - j), plain.x) < 2**-9
 
 
@@ -137,7 +138,8 @@ def test_converged_means_that_the_true_residual_is_small(solver, spec):
         A, b = sample.positive_definite(), sample.vector()
         rtol = min(4 * A.arithmetic.u, Fraction(1, 16))
         result = solver(A, b, rtol=rtol, maxiter=30)
-        assert np.isfinite(result.x).all() and result.iterations <= 30
+        assert np.isfinite(result.x).all()
+        assert result.iterations <= 30
         if result.status != "not_converged":
             assert result.converged == (true_ratio(A, result.x, b) <= rtol**2)
 
@@ -162,13 +164,15 @@ def test_operators_and_preconditioners_keep_their_own_arithmetic(solver):
     operator = sparse.LinearOperator(A.shape, product, product, arithmetic="fp64")
     M = pl.SparseMatrix(np.eye(16) / 3, "fp32")
     result = solver(operator, b, M=M, rtol=1e-12)
-    assert result.converged and true_ratio(A, result.x, b) <= 1e-24
+    assert result.converged
+    assert true_ratio(A, result.x, b) <= 1e-24
 
 
 @pytest.mark.parametrize("solver", LEAST_SQUARES)
 def test_least_squares_with_b_orthogonal_to_a_deficient_range(solver):
     result = solver(pl.array([[1, 1], [1, 1], [0, 0]], "fp32"), [1, -1, 0], x0=[1, 0])
-    assert result.converged and result.x.to_numpy().tolist() == pytest.approx([0.5, -0.5])
+    assert result.converged
+    assert result.x.to_numpy().tolist() == pytest.approx([0.5, -0.5])
 
 
 def test_a_short_product_limits_the_true_residual():
@@ -178,10 +182,13 @@ def test_a_short_product_limits_the_true_residual():
 
 def test_flexible_gmres_takes_an_inner_iteration():
     A, b = pl.gallery.poisson(5), pl.gallery.rand((25,), seed=0)
-    result = sparse.gmres(
-        A, b, M=lambda r: sparse.cg(A, r, maxiter=4).x, preconditioning="flexible", rtol=1e-12
+    keywords = {"M": lambda r: sparse.cg(A, r, maxiter=2).x, "maxiter": 3, "history": "true-norms"}
+    flexible, right = (
+        sparse.gmres(A, b, preconditioning=side, **keywords).history[-1]
+        for side in ("flexible", "right")
     )
-    assert result.converged and result.iterations <= 10
+    assert flexible.true_residual_norm == pytest.approx(flexible.residual_norm)
+    assert right.true_residual_norm > 2 * right.residual_norm
 
 
 def test_a_step_of_cg_costs_one_product_and_ten_flops_an_unknown():
@@ -190,8 +197,8 @@ def test_a_step_of_cg_costs_one_product_and_ten_flops_an_unknown():
     for steps in (2, 3):
         with pl.count_operations() as counts:
             sparse.cg(A, b, maxiter=steps)
-        totals.append(sum(counts.operations.get(name, 0) for name in ("add", "sub", "mul")))
-    assert totals[1] - totals[0] == 2 * A.nnz + 10 * 144
+        totals.append(sum(counts.operations.values()))
+    assert totals[1] - totals[0] == 2 * A.nnz + 10 * 144 + 2  # and two divisions
 
 
 @pytest.mark.parametrize(
@@ -255,7 +262,8 @@ def test_real_matrices_take_about_as_many_steps_as_in_scipy(name, matrix):
     if name == "bicgstab" and len(b) < 100:  # its count swings with the order of summation alone
         orders = (np.roll(np.arange(len(b)), shift) for shift in range(8))
         theirs = max(scipy_run(name, A[p][:, p], b[p], 1e-10, maxiter) for p in orders)
-    assert result.converged and result.iterations <= 1.25 * theirs + 2
+    assert result.converged
+    assert result.iterations <= 1.25 * theirs + 2
     assert np.linalg.norm(b - A @ result.x.to_numpy()) <= 1.01e-10 * np.linalg.norm(b)
 
 
@@ -270,5 +278,6 @@ def test_least_squares_is_as_accurate_as_in_scipy(name, matrix):
     truth = np.linalg.lstsq(A.toarray(), b)[0]
     theirs, _, steps, *_ = getattr(scipy.sparse.linalg, name)(A, b, 0, 1e-10, 1e-10, 0, 9999)
     result = getattr(sparse, name)(pl.SparseMatrix(A), b, rtol=1e-10, maxiter=9999)
-    assert result.converged and result.iterations <= 1.25 * steps + 2
+    assert result.converged
+    assert result.iterations <= 1.25 * steps + 2
     assert np.linalg.norm(result.x.to_numpy() - truth) <= 2 * np.linalg.norm(theirs - truth)

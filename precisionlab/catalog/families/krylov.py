@@ -49,7 +49,8 @@ def _grid(sample: Sample) -> tuple[Array]:
 
 def _squares(x: Array) -> Fraction:
     return sum(
-        (part * part for y in (x.real, x.imag) for part in y.to_fractions().flat), Fraction()
+        (part * part for y in (x.real, x.imag) for part in y.to_fractions().ravel().tolist()),
+        Fraction(),
     )
 
 

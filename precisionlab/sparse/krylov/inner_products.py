@@ -38,7 +38,7 @@ class Product:
 
     def exact(self) -> Fraction:
         """Return a real value as it stands, for the history and the stopping test."""
-        value: Fraction = self.value.to_fractions()[()]
+        value: Fraction = self.value.to_fractions().tolist()
         return value * Fraction(self.value.arithmetic.base) ** self.exponent
 
 

@@ -39,11 +39,11 @@ def _reported(square: Fraction) -> Real:
 def checked_vector(name: str, x: Any, target: Any, shape: tuple[int, ...], wide: bool) -> Array:
     """Return a copy of x in the target arithmetic, complex if `wide`."""
     with stop_on_overflow(f"rounding {name}"):
-        x = array(x, target, dtype=complex if wide else None)
-    if x.shape != shape:
-        raise ValueError(f"{name} must have shape {shape}, not {x.shape}")
-    check_finite(name, x)
-    return x
+        copy = array(x, target, dtype=complex if wide else None)
+    if copy.shape != shape:
+        raise ValueError(f"{name} must have shape {shape}, not {copy.shape}")
+    check_finite(name, copy)
+    return copy
 
 
 class System:
@@ -151,9 +151,9 @@ class Monitor:
 
 
 def _checked_tolerance(rtol: Any) -> Fraction:
-    if not isinstance(rtol, RealNumber | Array):
+    if not issubclass(type(rtol), RealNumber | Array):
         raise TypeError(f"rtol must be a real number, not {rtol!r}")
     if not 0 <= rtol < math.inf:
         raise ValueError(f"rtol must be finite and not negative, not {rtol!r}")
-    exact: Fraction = array(rtol, "exact").to_fractions()[()]
+    exact: Fraction = array(rtol, "exact").to_fractions().tolist()
     return exact

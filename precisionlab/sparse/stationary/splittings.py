@@ -81,7 +81,7 @@ def chebyshev(
     """
     if len(interval) != 2 or not -math.inf < interval[0] <= interval[1] < 1:
         raise ValueError(f"interval must be a pair (α, β) with α <= β < 1, not {interval!r}")
-    alpha, beta = (array(end, "exact").to_fractions()[()] for end in interval)
+    alpha, beta = (array(end, "exact").to_fractions().tolist() for end in interval)
     system = System(A, b, x0, M)
     return iterate(lambda: _accelerated(system, alpha, beta), system, rtol, maxiter, history)
 
