@@ -1,5 +1,6 @@
 """Incomplete factors and multigrid in a short format, inside CG in fp64 (sections 11.5, 11.6)."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import precisionlab as pl
 from precisionlab import lab, measure, sparse
 
 RTOL = 1e-10
-PRECONDITIONERS = {
+PRECONDITIONERS: dict[str, Callable[[pl.SparseMatrix, int], sparse.Preconditioner]] = {
     "incomplete Cholesky": lambda A, m: sparse.incomplete_cholesky(A),
     "incomplete Cholesky, level 2": lambda A, m: sparse.incomplete_cholesky(A, level=2),
     "V-cycle": lambda A, m: sparse.multigrid_preconditioner(A, (m, m)),

@@ -179,6 +179,27 @@ _general, _hermitian = (
     partial(applies_inverse, five_point),
     partial(applies_inverse, hermitian_five_point),
 )
+_INCOMPLETE_CHOLESKY: list[tuple[str, str, dict[str, Any], Callable[[Array], Array]]] = [
+    ("", "by position", {}, _incomplete_lu),
+    (
+        "-shifted",
+        "with a raised diagonal",
+        {"shift": 0.25},
+        lambda A: _incomplete_lu(A + diagonal_of(A) / 4),
+    ),
+    (
+        "-drop-tolerance",
+        "with a drop tolerance",
+        {"drop_tol": 1 / 64},
+        partial(_cholesky_by_value, is_kept=_is_large),
+    ),
+    (
+        "-lin-more",
+        "in limited memory, by Lin and Moré",
+        {"extra_fill": 0},
+        partial(_cholesky_by_value, is_kept=_is_among_largest),
+    ),
+]
 
 ENTRIES = (
     *(
@@ -236,27 +257,7 @@ ENTRIES = (
             options,
             _hermitian(definition),
         )
-        for suffix, summary, options, definition in [
-            ("", "by position", dict[str, Any](), _incomplete_lu),
-            (
-                "-shifted",
-                "with a raised diagonal",
-                {"shift": 0.25},
-                lambda A: _incomplete_lu(A + diagonal_of(A) / 4),
-            ),
-            (
-                "-drop-tolerance",
-                "with a drop tolerance",
-                {"drop_tol": 1 / 64},
-                partial(_cholesky_by_value, is_kept=_is_large),
-            ),
-            (
-                "-lin-more",
-                "in limited memory, by Lin and Moré",
-                {"extra_fill": 0},
-                partial(_cholesky_by_value, is_kept=_is_among_largest),
-            ),
-        ]
+        for suffix, summary, options, definition in _INCOMPLETE_CHOLESKY
     ),
     *(
         Entry(

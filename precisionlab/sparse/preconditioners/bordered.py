@@ -163,7 +163,8 @@ def _bordered(
 
 def _through_diagonal(A: SparseMatrix, B: SparseMatrix, C: SparseMatrix) -> SparseMatrix:
     """Return C·diag(A)⁻¹·B."""
-    return C @ B.with_data(B.data / nonzero_diagonal(A)[coordinates(B)[0]])
+    product: SparseMatrix = C @ B.with_data(B.data / nonzero_diagonal(A)[coordinates(B)[0]])
+    return product
 
 
 def _through(solve: Map, B: SparseMatrix, C: SparseMatrix) -> SparseMatrix:
