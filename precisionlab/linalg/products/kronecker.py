@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any, cast
 
 import numpy as np
 
 from precisionlab.arrays import Array, like
 from precisionlab.arrays.checks import check_array, stop_on_overflow
+from precisionlab.options import check_choice
 
 
 def kron(B: Array, C: Any) -> Array:
@@ -35,7 +37,7 @@ def kron(B: Array, C: Any) -> Array:
         return cast(Array, np.kron(cast(Any, B), C))
 
 
-def kron_matvec(factors: Sequence[Any], x: Array) -> Array:
+def kron_matvec(factors: Sequence[Any], x: Array, *, order: str = "given") -> Array:
     """Return (B ⊗ C ⊗ ...)x without forming the Kronecker product.
 
     x is reshaped to have one axis for each factor, and the factors multiply their axes in turn.
@@ -48,6 +50,9 @@ def kron_matvec(factors: Sequence[Any], x: Array) -> Array:
         One or more matrices, of any shapes.
     x
         A vector, or a matrix of them.
+    order
+        "given" applies the factors first to last. "cheapest" takes the fewest operations, which
+        for factors of shapes m×n is in ascending order of 1/n - 1/m.
 
     Raises
     ------
@@ -56,7 +61,7 @@ def kron_matvec(factors: Sequence[Any], x: Array) -> Array:
 
     References
     ----------
-    Golub and Van Loan, (1.3.6) and section 1.3.8.
+    Golub and Van Loan, (1.3.6) and sections 1.3.8 and 12.3.10.
 
     Examples
     --------
@@ -65,6 +70,7 @@ def kron_matvec(factors: Sequence[Any], x: Array) -> Array:
     [ 7 30]
     """
     check_array(x)
+    check_choice("order", order, ("given", "cheapest"))
     with stop_on_overflow("a Kronecker matrix-vector product"):
         matrices = [like(x, factor) for factor in factors]
         shapes = [F.shape for F in matrices]
@@ -74,8 +80,11 @@ def kron_matvec(factors: Sequence[Any], x: Array) -> Array:
         if x.ndim not in (1, 2) or len(x) != math.prod(columns):
             raise ValueError(f"x of shape {x.shape} does not fit factors of shapes {shapes}")
 
-        X = x.reshape(columns + x.shape[1:])
-        for F in matrices:  # each takes the first axis, and leaves its own last
+        turns = list(range(len(matrices)))
+        if order == "cheapest":  # by an exchange of neighbours, no other order is better
+            turns.sort(key=lambda k: Fraction(rows[k] - columns[k], rows[k] * columns[k] or 1))
+        X = x.reshape(*columns, math.prod(x.shape[1:])).transpose(*turns, len(turns))
+        for k in turns:  # each takes the first axis, and leaves its own last
             others = X.shape[1:]
-            X = (F @ X.reshape(len(X), math.prod(others))).T.reshape(*others, len(F))
-    return X.reshape(*x.shape[1:], math.prod(rows)).T
+            X = (matrices[k] @ X.reshape(len(X), math.prod(others))).T.reshape(*others, rows[k])
+    return X.transpose(0, *1 + np.argsort(turns)).reshape(*x.shape[1:], math.prod(rows)).T
