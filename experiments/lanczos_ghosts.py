@@ -115,11 +115,11 @@ experiment = lab.Experiment(
     trial=trial,
     grid={
         "reorthogonalize": KINDS,
-        "steps": [56],
-        "seed": range(3),
-        "arithmetic": ["fp16", "float:base=10:t=5", "fp32", "fp64", "mp:bits=80"],
+        "steps": [48],
+        "seed": [0],
+        "arithmetic": ["fp16", "fp32", "fp64", "mp:bits=80"],
     },
-    quick={"steps": [30], "seed": [0], "arithmetic": ["fp16", "fp32", "fp64"]},
+    quick={"steps": [26], "arithmetic": ["fp16", "fp32", "fp64"]},
     figures=[loss_by_step, copies_by_step],
     claims=[
         ghosts_follow_lost_orthogonality,

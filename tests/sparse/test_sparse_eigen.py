@@ -170,8 +170,14 @@ def test_newton_is_quadratic_and_its_relatives_are_linear():
     A = np.diag(np.arange(12.0) * 2) + B + B.T
     runs = {
         "newton": correct_eigenpair(pl.array(A)),
+        "sparse": correct_eigenpair(pl.SparseMatrix(A)),
         "banded": correct_eigenpair(
             pl.array(A), method="approximate-newton", approximation=np.triu(np.tril(A, 1), -1)
+        ),
+        "sparse banded": correct_eigenpair(
+            pl.array(A),
+            method="approximate-newton",
+            approximation=pl.SparseMatrix(A).tril(1).triu(-1),
         ),
         "diagonal": correct_eigenpair(pl.array(A), method="approximate-newton"),
         "jacobi": correct_eigenpair(pl.array(A), method="jacobi"),
@@ -179,6 +185,7 @@ def test_newton_is_quadratic_and_its_relatives_are_linear():
     for result in runs.values():
         assert result.converged
         assert abs(result.values[0] - np.linalg.eigvalsh(A)[-1]) < 1e-13
+    assert runs.pop("sparse").iterations <= 7
     assert runs.pop("newton").iterations <= 7 < min(run.iterations for run in runs.values())
 
 

@@ -5,18 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from precisionlab.arrays import Array, argmax_abs, like, max_abs
 from precisionlab.arrays.checks import check_finite, first_in_range, stop_on_overflow
+from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.arrays.sparse import SparseMatrix
 from precisionlab.failures import Breakdown, Status
+from precisionlab.linalg.iterative.gmres import gmres_cycle
 from precisionlab.linalg.symmetric.hermitian import identity_like
 from precisionlab.linalg.systems.lu import lu
 from precisionlab.options import check_choice
 from precisionlab.sparse.eigen.bases import length
 from precisionlab.sparse.eigen.problem import Problem, Tolerance, entries, largest
 from precisionlab.sparse.eigen.results import PartialEigensystem
+
+_INNER_STEPS = 50
 
 
 def correct_eigenpair(
@@ -38,8 +40,9 @@ def correct_eigenpair(
         By default the unit vector of the diagonal entry of largest modulus. A real problem needs
         a complex x0 to reach a complex eigenvalue.
     method
-        - "newton" solves (A - λI)δx - δλ·x = -r with xᴴδx = 0. It converges quadratically, and
-          factors a dense or sparse matrix at every step.
+        - "newton" solves (A - λI)δx - δλ·x = -r with xᴴδx = 0. It converges quadratically. A
+          dense matrix is factored at every step. A sparse one or an operator takes up to 50 GMRES
+          steps instead, and the convergence is slower if those are too few.
         - "approximate-newton" has `approximation` for A on the left: a dense or sparse matrix, by
           default the diagonal of A. It converges linearly if at all. Given that matrix and x0, A
           may be an operator.
@@ -88,8 +91,10 @@ def correct_eigenpair(
             with stop_on_overflow("an eigenpair correction"):
                 if method == "jacobi":
                     y, estimate = _jacobi_step(M, value, x, r, fixed), None
-                else:
+                elif isinstance(M, Array):
                     y, estimate = _newton_step(problem, M, value, x, r)
+                else:
+                    y, estimate = _projected_step(problem, M, value, x, r)
                 y = y / length(y)
                 Ay = problem.apply(y)
                 estimate = Ay[fixed] / y[fixed] if estimate is None else estimate
@@ -114,7 +119,12 @@ def correct_eigenpair(
 
 
 def _left_side(problem: Problem, method: str, approximation: Any) -> Any:
-    """Return the scaled matrix that stands for A in the corrections; a vector is a diagonal."""
+    """Return the scaled matrix that stands for A in the corrections; a vector is a diagonal.
+
+    None stands for A's own products.
+    """
+    if method == "newton" and not isinstance(problem.matrix, Array):
+        return None
     if approximation is None:
         A = problem.entries_for(f"method {method!r}")
         return A if method == "newton" else A.diagonal()
@@ -139,7 +149,9 @@ def _jacobi_step(diagonal: Array, value: Array, x: Array, r: Array, fixed: int) 
     return x - r / shifted
 
 
-def _newton_step(problem: Problem, M: Any, value: Array, x: Array, r: Array) -> tuple[Array, Array]:
+def _newton_step(
+    problem: Problem, M: Array, value: Array, x: Array, r: Array
+) -> tuple[Array, Array]:
     """The bordered system is regular even where M - λI is not, so the shift may be moved a hair."""
 
     def step(nudge: Any) -> tuple[Array, Array]:
@@ -158,11 +170,26 @@ def _newton_step(problem: Problem, M: Any, value: Array, x: Array, r: Array) -> 
     return first_in_range(step, [0, 4 * problem.u, problem.root_u])
 
 
-def _solver(M: Any, shift: Array) -> Callable[[Array], Array]:
-    if isinstance(M, SparseMatrix):
-        i = np.arange(len(M))
-        shifts = SparseMatrix.from_triplets(i, i, shift * np.ones(len(M)), M.shape)
-        return sparse_lu(M - shifts).solve
+def _projected_step(
+    problem: Problem, M: SparseMatrix | None, value: Array, x: Array, r: Array
+) -> tuple[Array, Array]:
+    """The same step by GMRES, with δλ eliminated: (I - xxᴴ)((M - λI)δx + r) = 0."""
+
+    def shifted(t: Array) -> Array:
+        product: Array = problem.apply(t) if M is None else M @ t
+        return product - value * t
+
+    def projected(w: Array) -> Array:
+        return w - x * (x.conj() @ w)
+
+    exponent, steps = leading_exponent(r), min(_INNER_STEPS, problem.n - 1)
+    b = projected(r.scalb(-exponent))
+    t, _ = gmres_cycle(lambda t: projected(shifted(projected(t))), b, problem.root_u, steps)
+    t = projected(t).scalb(exponent)
+    return x - t, value + x.conj() @ (r - shifted(t))
+
+
+def _solver(M: Array, shift: Array) -> Callable[[Array], Array]:
     if M.ndim == 2:
         return lu(M - shift * identity_like(M)).solve
     if ((diagonal := M - shift) == 0).any():

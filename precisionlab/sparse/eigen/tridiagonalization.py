@@ -73,20 +73,26 @@ class Lanczos:
     def distinct_values(self) -> Array:
         """Return the Ritz values without their ghosts, by Cullum and Willoughby's test.
 
-        Values that agree to 8√k·u‖T‖ are one eigenvalue. A lone value is spurious if T has it even
-        without its first row and column. An eigenvalue in which the start is very weak is lost too.
+        Values within 8√k·u‖T‖ of each other count as one. A lone value is spurious if T has it, to
+        4u‖T‖, even without its first row and column. That also drops an eigenvalue whose component
+        in the start is under a few √u, as many are for a large matrix in a short format.
         """
-        values = eigh_tridiagonal(self.alpha, self.beta[:-1], vectors=False).values
+        values, inner = (
+            eigh_tridiagonal(self.alpha[i:], self.beta[i:-1], "bisection", vectors=False).values
+            for i in (0, 1)
+        )
         if len(values) < 2:
             return values
-        inner = eigh_tridiagonal(self.alpha[1:], self.beta[1:-1], vectors=False).values
-        tolerance = 8 * math.isqrt(len(values)) * values.arithmetic.u_product * largest(values)
+        noise = values.arithmetic.u_product * largest(values)
         with stop_on_overflow("comparing Ritz values"):
-            apart = values[1:] - values[:-1] > tolerance
             # The inner values interlace, so only the two neighbours can match.
-            spurious = np.append(False, values[1:] - inner <= tolerance)
-            spurious[:-1] |= inner - values[:-1] <= tolerance
-        clusters = np.split(np.arange(len(values)), np.flatnonzero(apart) + 1)
+            spurious = np.append(False, values[1:] - inner <= 4 * noise)
+            spurious[:-1] |= inner - values[:-1] <= 4 * noise
+            clusters = [[0]]
+            for i in range(1, len(values)):
+                if values[i] - values[clusters[-1][0]] > 8 * math.isqrt(len(values)) * noise:
+                    clusters.append([])
+                clusters[-1].append(i)
         kept = [c[len(c) // 2] for c in clusters if len(c) > 1 or not spurious[c[0]]]
         return values[np.array(kept, dtype=int)]
 
