@@ -43,7 +43,7 @@ def error_by_rank(table: DataFrame) -> Figure:
             axes.axhline(rows.u.iloc[0], ls=":", lw=1, color=style["color"])
             lab.mark_failures(axes, rows["rank"][rows.status != "ok"], style["color"])
         axes.plot([], [], "k:", lw=1, label="u")
-        axes.set(title=str(method), xlabel="rank")
+        axes.set(title=str(method), xlabel="rank", xticks=ideal.index[::2])
     panels[0].set(ylabel="‖A − X‖ / ‖A‖ in the Frobenius norm")
     return figure
 

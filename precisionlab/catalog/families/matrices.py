@@ -11,6 +11,7 @@ _REFERENCES = {
     "exchange": ("Sec 1.2.11",),
     "kahan": ("Sec 5.4.3",),
     "poisson": ("Sec 4.8.4",),
+    "random_pseudo_orthogonal": ("Higham",),
     "second_difference": ("Sec 4.8.3", "Sec 4.8.7"),
     "triw": ("Sec 2.6.3",),
     "vandermonde": ("Sec 4.6.1", "Higham"),
