@@ -58,7 +58,9 @@ def by_step(table: DataFrame, title: str, column: str, label: str) -> Figure:
 
 
 def loss_by_step(table: DataFrame) -> Figure:
-    return by_step(table, "When do the Lanczos vectors lose orthogonality?", "loss", "‖QᵀQ − I‖_F")
+    return by_step(
+        table, "When do the Lanczos vectors lose orthogonality?", "loss", "‖QᵀQ − I‖ (Frobenius)"
+    )
 
 
 def copies_by_step(table: DataFrame) -> Figure:

@@ -26,6 +26,10 @@ class KrylovSchur:
     """
 
     one_at_a_time = False
+    Q: Array
+    H: Array
+    q: Array | None  # None asks for a random vector
+    b: Array
 
     def __init__(self, problem: Problem, ncv: int, locked: Array, start: Array | None) -> None:
         self.problem, self.ncv, self.locked = problem, ncv, locked
@@ -35,12 +39,8 @@ class KrylovSchur:
         problem, (n, done), j = self.problem, self.locked.shape, len(self.H)
         m = min(self.ncv, n - done)
         V, H = problem.zeros(n, done + m), problem.zeros(m + 1, m)
-        V[:, :done], V[:, done : done + j], H[:j, :j], H[j, :j] = (
-            self.locked,
-            self.Q,
-            self.H,
-            self.b,
-        )
+        V[:, :done], V[:, done : done + j] = self.locked, self.Q
+        H[:j, :j], H[j, :j] = self.H, self.b
         q = problem.fresh(self.locked) if self.q is None else self.q
         while j < m and (not j or (abs(H[j, :j]) > problem.noise).any()):
             V[:, done + j] = q

@@ -128,7 +128,7 @@ class Search:
         return False
 
     def _scores(self, values: Array) -> list[Fraction]:
-        end, part = self.which
+        end, part = self.which[0], self.which[1]
         if part == "I":  # a real matrix has its values in conjugate pairs, which rank together
             sizes = values.imag if self.problem.is_complex else abs(values.imag)
         else:

@@ -94,6 +94,11 @@ class _Bidiagonal:
     """
 
     one_at_a_time = False
+    U: Array
+    V: Array
+    B: Array
+    q: Array | None  # None asks for a random vector
+    b: Array
 
     def __init__(self, problem: Problem, ncv: int) -> None:
         self.problem, self.ncv = problem, ncv
