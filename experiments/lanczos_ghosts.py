@@ -32,9 +32,10 @@ def trial(
         }
         for k in range(2, len(alpha) + 1, 2)
     ]
-    values = form.distinct_values()
-    rows[-1]["distinct_outliers"] = int((values > 1.5).sum())
-    rows[-1]["outlier_error"] = measure.relative_error(values[-2:], SPECTRUM[-2:])
+    if reorthogonalize == "none":
+        values = form.distinct_values()
+        rows[-1]["distinct_outliers"] = int((values > 1.5).sum())
+        rows[-1]["outlier_error"] = measure.relative_error(values[-2:], SPECTRUM[-2:])
     return rows
 
 
