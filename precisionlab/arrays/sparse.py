@@ -223,7 +223,9 @@ class SparseMatrix(Compressed):
 
     def __getitem__(self, index: Any) -> Any:
         """`A[i, j]` is a scalar. Slices, masks and index vectors choose a sparse submatrix."""
-        keys = (*index, slice(None))[: max(len(index), 2)] if type(index) is tuple else (index, ...)
+        keys: tuple[Any, ...] = (
+            (*index, slice(None))[: max(len(index), 2)] if type(index) is tuple else (index, ...)
+        )
         whole = [isinstance(key, int | np.integer) for key in keys]
         if whole == [True, True]:
             i, j = (range(size)[key] for key, size in zip(keys, self._shape, strict=True))

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from precisionlab.arithmetics.arithmetic import Arithmetic, ArithmeticLike
 from precisionlab.arithmetics.arithmetic import arithmetic as make_arithmetic
 from precisionlab.arrays import Array, array, block
@@ -106,10 +108,10 @@ class Operator:
         return first_in_range(shifted, [shift, shift - room, shift - 2 * room])
 
 
-def _rescaled(x: Any, shift: int, target: Arithmetic, solver: Arithmetic) -> Array:
-    """Round x × (the solver's base)^shift to the target, scaling where the range is wider."""
-    if not isinstance(x, Array):
-        x = array(x, "fp64" if getattr(x, "dtype", object) != object else target)
+def _rescaled(values: Any, shift: int, target: Arithmetic, solver: Arithmetic) -> Array:
+    """Round values × (the solver's base)^shift to the target, scaling where the range is wider."""
+    is_plain = isinstance(values, np.ndarray) and values.dtype.kind != "O"
+    x = values if isinstance(values, Array) else array(values, "fp64" if is_plain else target)
     if not shift:
         return x.to(target)
     wider = max(x.arithmetic, target, key=_reach)
@@ -128,7 +130,7 @@ def _in_arithmetic(y: Any, target: Arithmetic) -> Array:
     return y if isinstance(y, Array) and y.arithmetic is target else array(y, target)
 
 
-def _by_columns(function: Product, takes_numpy: bool = False) -> Product:
+def _by_columns(function: Callable[[Any], Any], takes_numpy: bool = False) -> Product:
     """Guard a user's function of a vector: it may change its argument, or return what it keeps."""
 
     def product(x: Array) -> Any:

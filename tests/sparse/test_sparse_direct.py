@@ -69,7 +69,7 @@ def test_cost_follows_the_entries():
     A, x = pl.gallery.second_difference(50, sparse=True), pl.ones(50)
     with pl.count_operations() as count:
         sparse.gaxpy(A, x, x)
-    assert count.flops == 2 * A.nnz
+    assert count.operations == {"multiply": A.nnz, "add": A.nnz}
 
 
 def test_failures():

@@ -78,3 +78,11 @@ def test_gallery():
     options = {"boundary": "neumann", "symmetric": True}
     T = pl.gallery.second_difference(5, sparse=True, **options)
     assert (T.to_dense() == pl.gallery.second_difference(5, **options)).all()
+
+
+def test_a_matrix_unit_takes_blocks_of_stored_entries():
+    spec = "fp32:unit=v100-fp16"
+    D, x = pl.gallery.randn((3, 6), spec, seed=0), pl.gallery.randn((12,), spec, seed=1)
+    spread = pl.zeros((3, 12), spec)
+    spread[:, ::2] = D
+    assert (pl.SparseMatrix(spread) @ x == D @ x[::2]).all()

@@ -144,7 +144,7 @@ def _qr_error(factors: Any, A: SparseMatrix) -> Real:
 def _tall(sample: Sample) -> SparseMatrix:
     n = sample.n
     rows = [_general(sample).to_dense(), where(_kept(n), sample.random(n, n), 0)[: n // 2] / 4]
-    return SparseMatrix(np.concatenate(rows))  # type: ignore[arg-type]
+    return SparseMatrix(np.concatenate(rows))
 
 
 def _least_squares(sample: Sample) -> tuple[SparseMatrix, Array]:
@@ -161,7 +161,7 @@ def _tiny_pivots(sample: Sample) -> tuple[SparseMatrix, Array]:
 
 def _update_error(ours: Any, start: Array, left: Array, right: Array) -> Real:
     """The error of start + left·right, as the product [I left]·[start; right]."""
-    factors = np.block([exactly(np.eye(len(start))), left]), np.concatenate([start, right])  # type: ignore[arg-type]
+    factors = np.block([exactly(np.eye(len(start))), left]), np.concatenate([start, right])
     return measure.product_error(*factors, ours, "componentwise")
 
 

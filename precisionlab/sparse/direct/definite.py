@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from precisionlab.arithmetics.patterns import Indices, Pattern
-from precisionlab.arrays import Array, sqrt, where
-from precisionlab.arrays.checks import check_finite, stop_on_overflow
+from precisionlab.arrays import Array, max_abs, sqrt, where
+from precisionlab.arrays.checks import stop_on_overflow
 from precisionlab.arrays.sparse import SparseMatrix
 from precisionlab.failures import Breakdown, Status
+from precisionlab.linalg.symmetric.hermitian import roundoff_level
 from precisionlab.sparse.checks import check_sparse, right_hand_side
 from precisionlab.sparse.direct.graphs import inverse
 from precisionlab.sparse.direct.symbolic import symbolic_cholesky
@@ -36,14 +37,22 @@ class SparseCholesky:
     solve_adjoint = solve
 
 
+def _check_hermitian(A: SparseMatrix) -> None:
+    gap = max_abs((A - A.T.conj()).data)
+    if gap and gap > max_abs(A.data) * (2 * roundoff_level(A.diagonal())):
+        raise ValueError(f"the matrix is not {'Hermitian' if A.is_complex else 'symmetric'}")
+
+
 def cholesky(A: SparseMatrix, *, ordering: Any = "minimum-degree") -> SparseCholesky:
-    """Factorize a sparse symmetric or Hermitian positive definite matrix, reading its lower half.
+    """Factorize a sparse symmetric or Hermitian positive definite matrix as PAPᵀ = LLᴴ.
 
     A symbolic factorization makes room for the fill, and outer-product updates follow. To first
     order LLᴴ = PAPᵀ + E with |E| <= (p+1)·u·|L||Lᴴ|, if no row of L has more than p entries.
 
     Parameters
     ----------
+    A
+        It must be Hermitian to within roundoff. Its lower triangle is used.
     ordering
         A method of `sparse.ordering`, or a permutation.
 
@@ -62,9 +71,9 @@ def cholesky(A: SparseMatrix, *, ordering: Any = "minimum-degree") -> SparseChol
     >>> pl.sparse.cholesky(A, ordering="natural").L.nnz, pl.sparse.cholesky(A).L.nnz < 700
     (1009, True)
     """
-    check_sparse(A, square=True, finite=False)
+    check_sparse(A, square=True)
+    _check_hermitian(A)
     n, lower = len(A), A.tril()
-    check_finite("the matrix", lower.data)
     structure = symbolic_cholesky(lower, ordering=ordering)
     pattern = Pattern(structure.indptr, structure.indices)  # of Lᵀ
     keys = pattern.rows * n + pattern.indices
