@@ -26,6 +26,11 @@ def _excess(value: Array, A: Array, p: float, low: float, high: float) -> Real:
     return max(ratio / high - 1 - 1e-7, low / ratio - 1 - 1e-7, 0.0)  # κ has eight digits
 
 
+def _if_solution_has_a_digit(estimate: Array, A: Array) -> Real:
+    """A correction is at most about as large as x, so no estimate from it can go far past 1/u."""
+    return 0 if measure.cond(A, math.inf) * float(A.arithmetic.u) < 1 else math.inf
+
+
 def _estimator(
     method: str, summary: str, references: tuple[str, ...], problem: Problem, slack: int, p: float
 ) -> Entry:
@@ -110,8 +115,8 @@ ENTRIES = (
         Standard(
             problem=lambda s: (replace(s, cond=200).matrix(),),
             error=lambda estimate, A: _excess(estimate, A, math.inf, 0.01, 2),
-            bound=lambda estimate, A: 0,
-            statement="between κ/100 and 2κ at small orders, empirical",
+            bound=_if_solution_has_a_digit,
+            statement="between κ/100 and 2κ at small orders, if κ∞u < 1; empirical",
         ),
     ),
 )

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -41,6 +43,18 @@ def _total(
         scalable=(0, 1),
         **details,
     )
+
+
+def _if_rank_is_decidable(standard: Standard) -> Standard:
+    """The deciding singular vector has about 1/‖x‖ along b, which its error must not hide."""
+
+    def bound(fit: Any, A: Array, b: Array) -> Real:
+        roundoffs = standard.bound(fit, A, b)
+        x = linalg.lstsq_total(wide(A), wide(b), "nongeneric").x
+        return roundoffs if roundoffs * float(A.arithmetic.u) * float(size(x)) < 1 else math.inf
+
+    statement = standard.statement.replace(";", ", if that is under 1/‖x‖;")
+    return replace(standard, bound=bound, statement=statement)
 
 
 def _with_weights(sample: Sample, columns: int) -> tuple[Array, ...]:
@@ -84,7 +98,7 @@ ENTRIES = (
         linalg.lstsq_total,
         ("Sec 6.3.4",),
         {"method": "nongeneric"},
-        _total(_nongeneric),
+        _if_rank_is_decidable(_total(_nongeneric)),
     ),
     Entry(
         "lstsq-total-truncated",

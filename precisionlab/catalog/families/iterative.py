@@ -1,10 +1,13 @@
 """Iterative refinement."""
 
+import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from precisionlab import linalg, measure
-from precisionlab.arithmetics.arithmetic import arithmetic
+from precisionlab.arithmetics.arithmetic import Arithmetic, arithmetic
+from precisionlab.arithmetics.real_results import Real
 from precisionlab.arrays import Array
 from precisionlab.catalog.entry import Entry, Problem, Standard
 from precisionlab.catalog.samples import Sample
@@ -23,21 +26,27 @@ def _with_longer_residual(refine: Callable[..., Any], A: Array, b: Array) -> Any
     return refine(A, b, residual=arithmetic("float", base=base, t=2 * t))
 
 
+def _shorter(A: Array) -> Arithmetic:
+    return arithmetic("float", base=A.arithmetic.base, t=(2 * (A.arithmetic.t or 1) + 2) // 3)
+
+
 def _with_shorter_factors(refine: Callable[..., Any], A: Array, b: Array) -> Any:
-    base, t = A.arithmetic.base, A.arithmetic.t or 1
-    factor = arithmetic("float", base=base, t=(2 * t + 2) // 3)
-    return _with_longer_residual(
-        lambda *system, **keys: refine(*system, factor=factor, **keys), A, b
-    )
+    return _with_longer_residual(partial(refine, factor=_shorter(A)), A, b)
 
 
-def _to_working_accuracy(problem: Problem, run: Callable[..., Any]) -> Standard:
+def _to_working_accuracy(problem: Problem, *, shorter: bool, gmres: bool = False) -> Standard:
+    def bound(result: Any, A: Array, b: Array) -> Real:
+        u, factor = A.arithmetic.u, _shorter(A) if shorter else A.arithmetic
+        contraction = measure.cond(A) * float(factor.u) * (math.sqrt(u) if gmres else 1)
+        return 2 if contraction < 1 else math.inf
+
+    proviso = f"κ₂{'v' if shorter else 'u'}{'√u' * gmres} < 1{' for factors in v' * shorter}"
     return Standard(
         problem=problem,
-        run=run,
+        run=_with_shorter_factors if shorter else _with_longer_residual,
         error=lambda result, A, b: measure.forward_error(A, result.x, b),
-        bound=lambda result, A, b: 2,
-        statement="forward error ≤ 2u, with residuals in u²",
+        bound=bound,
+        statement=f"forward error ≤ 2u, with residuals in u², if {proviso}",
     )
 
 
@@ -47,8 +56,6 @@ _FIXED = Standard(
     bound=lambda result, A, b: 2 * (len(b) + 1),
     statement="componentwise backward error ≤ 2(n+1)u",
 )
-_GENERAL = _to_working_accuracy(_general, _with_shorter_factors)
-_DEFINITE = _to_working_accuracy(_definite, _with_shorter_factors)
 
 ENTRIES = (
     Entry("refine-fixed", "Refinement in one precision", linalg.refine, ("Sec 3.5.3",), {}, _FIXED),
@@ -58,7 +65,7 @@ ENTRIES = (
         linalg.refine,
         ("Sec 3.5.3",),
         {},
-        _to_working_accuracy(_general, _with_longer_residual),
+        _to_working_accuracy(_general, shorter=False),
     ),
     Entry(
         "refine-lu",
@@ -66,7 +73,7 @@ ENTRIES = (
         linalg.refine,
         ("Sec 3.5.3",),
         {"scale": True},
-        _GENERAL,
+        _to_working_accuracy(_general, shorter=True),
     ),
     Entry(
         "refine-gmres",
@@ -74,7 +81,7 @@ ENTRIES = (
         linalg.refine,
         (),
         {"solver": "gmres", "scale": True},
-        _GENERAL,
+        _to_working_accuracy(_general, shorter=True, gmres=True),
     ),
     Entry(
         "refine-cholesky",
@@ -82,7 +89,7 @@ ENTRIES = (
         linalg.refine,
         (),
         {"solver": "cholesky"},
-        _DEFINITE,
+        _to_working_accuracy(_definite, shorter=True),
     ),
     Entry(
         "refine-gmres-cholesky",
@@ -90,6 +97,6 @@ ENTRIES = (
         linalg.refine,
         (),
         {"solver": "gmres-cholesky", "scale": True},
-        _DEFINITE,
+        _to_working_accuracy(_definite, shorter=True, gmres=True),
     ),
 )

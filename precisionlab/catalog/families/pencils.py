@@ -176,6 +176,22 @@ def _polyeig(name: str, summary: str, reference: str, problem: Problem, degree: 
     return Entry(f"polyeig-{name}", summary, linalg.polyeig, (reference,), options, standard)
 
 
+def _structured(name: str, summary: str, problem: Problem, repeated: str) -> Entry:
+    """The pencil repeats K or M where others have I, and so takes on its condition."""
+
+    def bound(system: Any, *P: Array) -> Real:
+        kappa = measure.cond(P["KCM".index(repeated)])
+        return len(P[0]) * (40 if kappa == math.inf else max(40, 4 * kappa))  # zero is split off
+
+    entry = _polyeig(name, summary, "Sec 8.7.9", problem)
+    assert entry.standard
+    statement = (
+        f"‖P(λ)x‖ ≤ max(40, 4κ₂({repeated}))nu·Σ|λ|ᵏ‖Aₖ‖·‖x‖ for coefficients of like norm, "
+        "empirical"
+    )
+    return replace(entry, standard=replace(entry.standard, bound=bound, statement=statement))
+
+
 ENTRIES = (
     Entry(
         "hessenberg-triangular",
@@ -275,8 +291,8 @@ ENTRIES = (
     ),
     _polyeig("general", "Quadratic eigenproblem by (8.7.15)", "Sec 8.7.9", _matrices(3)),
     _polyeig("general-reversed", "Quadratic eigenproblem by (8.7.16)", "Sec 8.7.9", _matrices(3)),
-    _polyeig("damped", "Damped system by a symmetric pencil", "Sec 8.7.9", _damped),
-    _polyeig("gyroscopic", "Gyroscopic system by a Hamiltonian pencil", "Sec 8.7.9", _gyroscopic),
+    _structured("damped", "Damped system by a symmetric pencil", _damped, "K"),
+    _structured("gyroscopic", "Gyroscopic system by a Hamiltonian pencil", _gyroscopic, "M"),
     _polyeig(
         "palindromic", "Palindromic quadratic by a palindromic pencil", "Sec 8.7.9", _palindromic
     ),

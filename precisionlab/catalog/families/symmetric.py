@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from types import SimpleNamespace
@@ -67,6 +68,16 @@ def _wrong_verdicts(verdicts: list[bool], *matrices: Array) -> int:
     return sum(verdict != is_definite(A) for verdict, A in zip(verdicts, matrices, strict=True))
 
 
+def _is_clear_of_singular(A: Array, multiple: int) -> bool:
+    """Whether multiple·κ₂u < 1. A zero matrix counts too, since nothing in it is rounded."""
+    return not A.any() or multiple * measure.cond(A) * float(A.arithmetic.u) < 1
+
+
+def _verdicts_bound(verdicts: list[bool], *matrices: Array) -> Real:
+    is_sure = all(_is_clear_of_singular(A, len(A) * (len(A) + 1)) for A in matrices)
+    return 0 if is_sure else math.inf
+
+
 def _saddle_point(s: Sample) -> tuple[Array, Array, Array]:
     return s.positive_definite(), s.matrix()[:, : s.n // 2], s.random(s.n + s.n // 2)
 
@@ -93,6 +104,12 @@ _DEFINITE_LDL = replace(
     _CHOLESKY,
     error=_factor_error("componentwise", "D"),
     statement="|LDLᴴ − PAPᵀ| ≤ (n+1)u(|PAPᵀ| + |L||D||Lᴴ|)",
+)
+# It stops at a pivot under 2nu·max|A|, and what it drops is small only beside ‖A‖.
+_PIVOTED_LDL = replace(
+    _DEFINITE_LDL,
+    bound=lambda factors, A: len(A) + 1 if _is_clear_of_singular(A, 2 * len(A)) else math.inf,
+    statement=f"{_DEFINITE_LDL.statement}, if 2nκ₂u < 1",
 )
 _INDEFINITE_LDL = Standard(
     problem=lambda s: (s.indefinite(),),
@@ -153,7 +170,7 @@ ENTRIES = (
             problem=lambda s: (s.positive_definite(), s.indefinite()),
             run=lambda test, *matrices: [test(A) for A in matrices],
             error=_wrong_verdicts,
-            bound=lambda *_: 0,
+            bound=_verdicts_bound,
             statement="the verdict is right if n(n+1)κ₂u < 1",
             scalable=(0, 1),
         ),
@@ -177,7 +194,7 @@ ENTRIES = (
             linalg.ldl,
             ("Alg 4.2.2",),
             {"pivoting": "diagonal"},
-            _DEFINITE_LDL,
+            _PIVOTED_LDL,
         ),
         Sample.positive_definite,
     ),

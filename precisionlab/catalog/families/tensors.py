@@ -278,8 +278,9 @@ ENTRIES = (
             error=lambda ranks, A: float(
                 ranks != tuple(min(2, n, A.size) * bool((A != 0).any()) for n in A.shape)
             ),
-            bound=lambda ranks, A: 0,
-            statement="finds the ranks of a rounded sum of two rank-1 tensors",
+            # The threshold is at most √u·σ₁, and σ₂ is near σ₁/2.
+            bound=lambda ranks, A: 0 if A.arithmetic.u < Fraction(1, 16) else math.inf,
+            statement="finds the ranks of a rounded sum of two rank-1 tensors, if u < 1/16",
             sizes=(3, 4),
         ),
     ),
