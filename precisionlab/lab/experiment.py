@@ -48,6 +48,9 @@ class Experiment:
     inputs
         Data files in or under the script's folder, as paths from there. The report keeps a copy
         and a hash of each, so that it can be verified anywhere.
+    pages
+        Functions from the table to the text of an HTML page, which the report links to by its
+        title. Each file takes its function's name. The text is written as it is, so escape it.
     """
 
     question: str
@@ -57,6 +60,7 @@ class Experiment:
     figures: Sequence[Callable[[pd.DataFrame], Figure]] = ()
     claims: Sequence[Callable[[pd.DataFrame], Claim]] = ()
     inputs: Sequence[str | Path] = ()
+    pages: Sequence[Callable[[pd.DataFrame], str]] = ()
 
     def __post_init__(self) -> None:
         if isinstance(self.inputs, str | Path):

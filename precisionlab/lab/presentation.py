@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import re
 import shlex
 from collections.abc import Callable, Collection, Sequence
@@ -51,11 +52,13 @@ def presented(
     manifest: dict[str, Any],
     table: pd.DataFrame,
     drawers: Sequence[Callable[[pd.DataFrame], Figure]],
+    writers: Sequence[Callable[[pd.DataFrame], str]] = (),
 ) -> dict[str, bytes]:
-    """Return the files that show a table to a reader, and list the figures in the manifest."""
+    """Return the files that show a table to a reader. List figures and pages in the manifest."""
     pictures, manifest["figures"] = _draw(table, drawers, _users_strings(manifest, table))
     excerpt = Excerpt.of(table, axes_of(manifest["grid"]))
-    texts = {"results.tex": latex.results_file(excerpt)}
+    texts, manifest["pages"] = _write_pages(table, writers)
+    texts["results.tex"] = latex.results_file(excerpt)
     if manifest["claims"]:
         texts["claims.tex"] = latex.claims_file(manifest["claims"])
     alone = manifest["kind"] == "analysis"  # no page over several reports will show it
@@ -118,16 +121,36 @@ def _draw(
     files: dict[str, bytes] = {}
     captions = {}
     for number, draw in enumerate(drawers, 1):
-        stem = getattr(draw, "__name__", "")
-        taken = f"{stem}.png".casefold() in map(str.casefold, files)
-        name = stem if re.fullmatch(r"\w+", stem) and not taken else f"figure-{number}"
+        name = _file_stem(draw, files) or f"figure-{number}"
         figure = draw(table.copy())
         if not hasattr(figure, "savefig"):
-            raise TypeError(f"{stem} must return a Matplotlib figure, not {type(figure).__name__}")
+            raise TypeError(f"{name} must return a Matplotlib figure, not {type(figure).__name__}")
         pictures.finish(figure, data)
         files |= {f"{name}.png": pictures.png(figure), f"{name}.pdf": pictures.pdf(figure)}
         captions[f"{name}.png"] = " ".join(figure.get_suptitle().split()) or name
     return files, captions
+
+
+def _write_pages(
+    table: pd.DataFrame, writers: Sequence[Callable[[pd.DataFrame], str]]
+) -> tuple[dict[str, str], dict[str, str]]:
+    texts: dict[str, str] = {}
+    titles = {}
+    for number, write in enumerate(writers, 1):
+        name = _file_stem(write, texts) or f"page-{number}"
+        if not isinstance(text := write(table.copy()), str):
+            raise TypeError(f"{name} must return the text of a page, not {type(text).__name__}")
+        title = re.search(r"<title>(.*?)</title>", text, re.DOTALL | re.IGNORECASE)
+        texts[f"{name}.html"] = text
+        titles[f"{name}.html"] = " ".join(html.unescape(title[1] if title else "").split()) or name
+    return texts, titles
+
+
+def _file_stem(function: Callable[..., Any], files: Collection[str]) -> str | None:
+    """Return the function's name, if a file can have it and none does yet."""
+    stem = getattr(function, "__name__", "")
+    taken = stem.casefold() in (Path(file).stem.casefold() for file in files)
+    return stem if re.fullmatch(r"\w+", stem) and not taken else None
 
 
 def _markdown_text(value: Any) -> str:

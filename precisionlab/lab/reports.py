@@ -41,6 +41,7 @@ class Report:
     inputs: dict[str, Path]  # by role
     table: pd.DataFrame
     figures: Sequence[Callable[[pd.DataFrame], Figure]]
+    pages: Sequence[Callable[[pd.DataFrame], str]] = ()
     claims: Sequence[Claim] = ()
     facts: dict[str, str] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)  # with the inputs, enough to recompute
@@ -84,7 +85,7 @@ def _present(
     report: Report, folder: Path, manifest: dict[str, Any], data: dict[str, bytes]
 ) -> None:
     manifest |= {"facts": report.facts, "claims": list(map(asdict, report.claims))}
-    files = data | presented(manifest, report.table, report.figures)
+    files = data | presented(manifest, report.table, report.figures, report.pages)
     manifest["files"] = {name: digest(content) for name, content in files.items()}
     files[folders.MANIFEST] = (json.dumps(manifest, indent=1, allow_nan=False) + "\n").encode()
     folders.replace_report(folder, files)

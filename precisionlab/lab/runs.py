@@ -58,7 +58,7 @@ def run_study(
 
 
 def reread_study(study: Study, folder: Path) -> Report:
-    """Return the report of a folder's results, with the study's present figures and claims."""
+    """Return the report of a folder's results, with the study's present way of showing them."""
     manifest = reports.open_manifest(folder)
     if manifest["kind"] != "study" or not manifest["columns"]:
         raise ValueError(f"{folder} holds no results of a study to replot")
@@ -81,9 +81,10 @@ def exceptions(table: pd.DataFrame) -> list[str]:
 
 
 def _judged(report: Report, experiment: Experiment) -> Report:
-    """Add claims and figures. One that needs rows which this run lacks is named and left out."""
+    """Add claims, figures and pages. One that needs rows that are lacking is named and left out."""
     table, facts = report.table, {}
     claims, figures = list(experiment.claims), list(experiment.figures)
+    pages = list(experiment.pages)
     if report.settings.get("overrides"):
         facts["Grid"] = "changed on the command line; the claims were written for the study's own"
 
@@ -97,10 +98,11 @@ def _judged(report: Report, experiment: Experiment) -> Report:
 
     if facts or exceptions(table):
         claims, figures = list(usable("Claim", claims)), list(usable("Figure", figures))
+        pages = list(usable("Page", pages))
     verdicts = [evaluate(table.copy()) for evaluate in claims]
     if not all(isinstance(verdict, Claim) for verdict in verdicts):
         raise TypeError(f"each claim of {report.name} must return a lab.Claim")
-    return replace(report, claims=verdicts, figures=figures, facts=facts)
+    return replace(report, claims=verdicts, figures=figures, pages=pages, facts=facts)
 
 
 def _obstacle(function: Callable[[pd.DataFrame], Any], table: pd.DataFrame) -> str | None:

@@ -102,52 +102,6 @@ def awkward(reports):
     return reports / "a #1 & 50%"
 
 
-def lacking(reason):
-    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = [os.environ.get("PRECISIONLAB_TEST_CHROMIUM")]
-    names = names if names[0] else ["chromium", "chromium-browser", "google-chrome"]
-    chromium = next(filter(None, map(shutil.which, names)), None)
-    if not chromium:
-        lacking("no Chromium: put it on PATH, or set PRECISIONLAB_TEST_CHROMIUM")
-    try:
-        from playwright.sync_api import sync_playwright
-    except ImportError:
-        lacking("no playwright: pip install playwright")
-    quiet = "--disable-background-networking --disable-component-update --disable-sync"
-    quiet += " --disable-quic --no-first-run"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=quiet.split())
-
-
-@pytest.fixture
-def open_page(browser):
-    """Open a file, and fail on a script error or a request for anything but a file beside it."""
-    faults = []
-
-    def opened(path):
-        def inspect(route):
-            if route.request.url.startswith(path.parent.as_uri()):
-                route.continue_()
-            else:
-                faults.append(route.request.url)
-                route.abort()
-
-        page.route("**/*", inspect)
-        page.goto(path.as_uri())
-        return page
-
-    with browser.new_context(offline=True) as context:
-        page = context.new_page()
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("requestfailed", lambda request: faults.append(request.url))
-        yield opened
-    assert not faults
-
-
 def assert_whole(page, images):
     widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
     assert len(widths) == images
@@ -376,3 +330,59 @@ def test_new_names_the_next_command_and_replaces_nothing(tmp_path, monkeypatch):
         assert "cannot name a study" in cli("new", name, status=2).stderr
     assert "would hide the module" in cli("new", "random", status=2).stderr
     assert [path.read_text() for path in Path().iterdir()] == ["precious"]
+
+
+PAGED_STUDY = """
+import html
+from precisionlab import lab
+
+def summary(table):
+    title = html.escape({title!r})
+    return f"<!DOCTYPE html><meta charset=utf-8><title>{{title}}</title><p>{{table.n[1]}}"
+
+experiment = lab.Experiment(
+    question="Which?", trial=lambda n: {{}}, grid={{"n": [3, 4]}}, pages={pages}
+)
+"""
+
+
+def run_paged(home, pages, *options, status=0):
+    (home / "paged.py").write_text(PAGED_STUDY.format(title=TITLE, pages=pages), encoding="utf-8")
+    return cli(
+        "run", home / "paged.py", "--jobs", 1, "--out", home / "out", *options, status=status
+    )
+
+
+def test_a_studys_own_page_is_linked_by_its_title(tmp_path, open_page):
+    run_paged(tmp_path, "[summary, lambda table: '<p>untitled']")
+    readme = MarkdownIt().render((tmp_path / "out/paged/README.md").read_text(encoding="utf-8"))
+    links = dict(re.findall(r'<a href="(.*?)">(.*?)</a>', readme))
+    assert html.unescape(links["summary.html"]) == TITLE
+    assert links["page-2.html"] == "page-2"
+    page = open_page(tmp_path / "out/index.html")
+    assert page.locator("a.page").all_text_contents() == [f"{TITLE} →", "page-2 →"]
+    page.locator("a.page").first.click()
+    assert page.locator("p").text_content() == "4"
+
+
+def test_pages_are_verified_and_come_and_go_on_replot(tmp_path):
+    folder = tmp_path / "out/paged"
+    run_paged(tmp_path, "[]")
+    manifest = json.loads((folder / "manifest.json").read_text())
+    del manifest["pages"]  # as in a folder from before there were any
+    (folder / "manifest.json").write_text(json.dumps(manifest))
+    presentation.write_index(folder.parent)
+    assert "paged/results.csv" in (folder.parent / "index.html").read_text(encoding="utf-8")
+    cli("verify", folder, "--run-script", "--jobs", 1)
+
+    run_paged(tmp_path, "[summary]", "--replot")
+    cli("verify", folder, "--run-script", "--jobs", 1)
+    (folder / "summary.html").write_text("changed")
+    assert "summary.html" in cli("verify", folder, "--run-script", "--jobs", 1, status=1).output
+    run_paged(tmp_path, "[]", "--replot")
+    assert not (folder / "summary.html").exists()
+
+
+def test_a_page_that_needs_missing_rows_is_left_out(tmp_path):
+    assert "Page 1 (summary)" in run_paged(tmp_path, "[summary]", "--grid", "n=3").output
+    assert not (tmp_path / "out/paged/summary.html").exists()
