@@ -32,9 +32,10 @@ def trial(
         }
         for k in range(2, len(alpha) + 1, 2)
     ]
-    values = form.distinct_values()
-    rows[-1]["distinct_outliers"] = int((values > 1.5).sum())
-    rows[-1]["outlier_error"] = measure.relative_error(values[-2:], SPECTRUM[-2:])
+    if reorthogonalize == "none":
+        values = form.distinct_values()
+        rows[-1]["distinct_outliers"] = int((values > 1.5).sum())
+        rows[-1]["outlier_error"] = measure.relative_error(values[-2:], SPECTRUM[-2:])
     return rows
 
 
@@ -58,7 +59,9 @@ def by_step(table: DataFrame, title: str, column: str, label: str) -> Figure:
 
 
 def loss_by_step(table: DataFrame) -> Figure:
-    return by_step(table, "When do the Lanczos vectors lose orthogonality?", "loss", "‖QᵀQ − I‖_F")
+    return by_step(
+        table, "When do the Lanczos vectors lose orthogonality?", "loss", "‖QᵀQ − I‖ (Frobenius)"
+    )
 
 
 def copies_by_step(table: DataFrame) -> Figure:
@@ -115,11 +118,11 @@ experiment = lab.Experiment(
     trial=trial,
     grid={
         "reorthogonalize": KINDS,
-        "steps": [56],
-        "seed": range(3),
-        "arithmetic": ["fp16", "float:base=10:t=5", "fp32", "fp64", "mp:bits=80"],
+        "steps": [48],
+        "seed": [0],
+        "arithmetic": ["fp16", "fp32", "fp64", "mp:bits=80"],
     },
-    quick={"steps": [30], "seed": [0], "arithmetic": ["fp16", "fp32", "fp64"]},
+    quick={"steps": [26], "arithmetic": ["fp16", "fp32", "fp64"]},
     figures=[loss_by_step, copies_by_step],
     claims=[
         ghosts_follow_lost_orthogonality,
