@@ -187,5 +187,5 @@ class MachineBackend(Backend):
     def argmax_magnitude(self, data: Data) -> int:
         if data.size < _LARGE or not data.flags.c_contiguous:
             return int(np.absolute(data).argmax())
-        ends = sorted([data.argmax(), data.argmin()])
-        return int(ends[np.absolute(data.flat[ends]).argmax()])
+        ends = sorted([int(data.argmax()), int(data.argmin())])
+        return ends[int(np.absolute(data.flat[ends]).argmax())]
