@@ -126,7 +126,7 @@ def _entry(
     return Entry(name, summary, solver, tuple(references.split(", ")), options, standard)
 
 
-_OMEGA = Fraction(9, 8)
+_OMEGA = 1.125
 
 ENTRIES = (
     _entry(

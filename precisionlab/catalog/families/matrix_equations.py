@@ -242,7 +242,7 @@ ENTRIES = (
         "Perturbation bound for the Sylvester equation",
         sylvester_bound,
         _HIGHAM,
-        {"epsilon": _EPSILON},
+        {"epsilon": float(_EPSILON)},
         Standard(
             problem=lambda s: (s.matrix(), _other(s)),
             error=_sylvester_bound_error,
