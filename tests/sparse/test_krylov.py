@@ -100,7 +100,8 @@ def test_a_two_sided_method_follows_scipy(solver):
     A, b, x0, W = problem(False)
     theirs = partial(getattr(scipy.sparse.linalg, solver.__name__), rtol=0, maxiter=STEPS)
     if solver is sparse.qmr:
-        x = x0 + W @ theirs(A @ W, b - A @ x0)[0]
+        left, right = map(scipy.sparse.linalg.aslinearoperator, (np.eye(len(A)), W))
+        x = theirs(A, b, x0=x0.copy(), M1=left, M2=right)[0]
     else:
         x = theirs(A, b, x0=x0.copy(), M=W)[0]
     check_step(solver, A, b, x0, W, x)

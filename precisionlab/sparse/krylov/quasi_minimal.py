@@ -49,29 +49,32 @@ def qmr(
 def _steps(A: ScaledOperator, M: ScaledOperator, r: Array) -> Steps:
     x = d = Ad = p = q = zeros_like(r)
     yield Step(x, computed_squares(r))
-    v = w = r
-    rho = xi = length(r)
+    # M⁻¹ meets each Lanczos vector once, as in `bicg`. Applied to the directions instead, the
+    # errors of a preconditioner in a lower precision would stall the iteration.
+    v, w, z = r, r, M.adjoint(r)
+    rho, xi = length(v), length(z)
     c, s, eta, epsilon = like(r, 1), like(r, 0), like(r, -1), None
     while rho:
         if not xi:
             raise Breakdown("the shadow Krylov space is invariant", Status.breakdown)
         v, w = v / rho, w / xi
-        delta = pivot_dot(w, v)
+        z = z / xi if M else w
+        delta = pivot_dot(z, v)
         tau = like(r, 0) if epsilon is None else delta / epsilon
-        p, q = v - xi * tau * p, w - rho * tau.conj() * q
-        z = M @ p
-        Az = A @ z
-        epsilon = pivot_dot(q, Az)
+        p, q = M @ v - xi * tau * p, z - rho * tau.conj() * q
+        Ap = A @ p
+        epsilon = pivot_dot(q, Ap)
         beta = epsilon / delta
-        v, w = Az - beta * v, M.adjoint(A.adjoint(q)) - beta.conj() * w
+        v, w = Ap - beta * v, A.adjoint(q) - beta.conj() * w
+        z = M.adjoint(w)
 
         last_rho, last_c, last_s = rho, c, s
-        rho, xi = length(v), length(w)
+        rho, xi = length(v), length(z)
         c, s, _ = plane_rotation(c * abs(beta), rho)
         if not (c and beta):
             raise Breakdown("the step underflows", Status.breakdown)
         ratio = c / last_c
         eta, carried = -eta * (last_rho / beta) * ratio * ratio, last_s * ratio * (last_s * ratio)
-        d, Ad = eta * z + carried * d, eta * Az + carried * Ad
+        d, Ad = eta * p + carried * d, eta * Ap + carried * Ad
         x, r = x + d, r - Ad
         yield Step(x, computed_squares(r))

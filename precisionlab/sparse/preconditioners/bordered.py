@@ -52,7 +52,7 @@ def saddle_point_preconditioner(
     Raises
     ------
     Breakdown
-        For a zero pivot in A or S, and on overflow.
+        If A or S is singular, and on overflow.
 
     References
     ----------
@@ -97,7 +97,7 @@ def domain_decomposition_preconditioner(
     Raises
     ------
     Breakdown
-        For a zero pivot in A₁ or S, and on overflow.
+        If A₁ or S is singular, and on overflow.
 
     References
     ----------

@@ -42,7 +42,7 @@ def schwarz_preconditioner(
     Raises
     ------
     Breakdown
-        For a zero pivot on a subdomain, and on overflow.
+        If the matrix of a subdomain is singular, and on overflow.
 
     References
     ----------

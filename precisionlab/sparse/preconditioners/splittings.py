@@ -47,7 +47,7 @@ def jacobi_preconditioner(A: Any, *, block_size: int = 1, solver: Solver = None)
     Raises
     ------
     Breakdown
-        For a zero on the diagonal or a zero pivot in a block, and on overflow.
+        For a zero on the diagonal or a singular block, and on overflow.
 
     References
     ----------
