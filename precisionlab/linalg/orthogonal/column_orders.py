@@ -9,6 +9,7 @@ from precisionlab.arrays.checks import first_in_range, stop_on_overflow
 from precisionlab.arrays.rotations import rotate
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
+from precisionlab.linalg.orthogonal.number_formats import is_tapered
 from precisionlab.linalg.orthogonal.numerical_rank import chosen_rank, weakest_direction
 from precisionlab.linalg.orthogonal.pivoted import PivotedQR, pivoted_qr
 from precisionlab.linalg.orthogonal.rotations import plane_rotation
@@ -33,7 +34,7 @@ def revealing_qr(A: Array, pivoting: str = "column", rank: int | None = None) ->
             return PivotedQR(factors.Q, factors.R.scalb(exponent), factors.cols)
 
     exponent = leading_exponent(A)
-    return first_in_range(scaled_by, [min(exponent, 0), exponent])
+    return first_in_range(scaled_by, [exponent] if is_tapered(A) else [min(exponent, 0), exponent])
 
 
 def clear_below(Q: Array, R: Array, i: int, j: int) -> None:

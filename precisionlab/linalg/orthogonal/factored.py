@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from precisionlab.arrays import Array, array, zeros_like
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.linalg.orthogonal.number_formats import check_floating
 from precisionlab.linalg.orthogonal.reflectors import Reflector, accumulate, reflector
 from precisionlab.linalg.orthogonal.transformations import (
     Transformation,
@@ -146,6 +147,7 @@ def qr_factored(A: Array) -> FactoredQR:
 
 def annihilate_column(A: Array) -> Reflector:
     """Apply to A, in place, the reflector that clears its first column below the top."""
+    check_floating(A)
     P = reflector(A[:, 0])
     P._left(A[:, 1:])
     A[0, 0], A[1:, 0] = P.alpha, 0

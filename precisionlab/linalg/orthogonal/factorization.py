@@ -14,6 +14,7 @@ from precisionlab.arrays.checks import check_matrix
 from precisionlab.linalg.orthogonal import givens_qr, gram_schmidt, tall_skinny
 from precisionlab.linalg.orthogonal.column_orders import revealing_qr
 from precisionlab.linalg.orthogonal.factored import block_householder_qr, householder_qr
+from precisionlab.linalg.orthogonal.number_formats import check_floating
 from precisionlab.linalg.orthogonal.numerical_rank import check_rank_options
 from precisionlab.linalg.orthogonal.transformations import identity_columns, with_scaled_columns
 from precisionlab.linalg.systems.triangular import chosen_block_size, padded
@@ -95,6 +96,7 @@ def qr(
     [2, 1, 0]
     """
     check_matrix(A)
+    check_floating(A)
     check_choice("method", method, _METHODS)
     check_choice("mode", mode, ("reduced", "complete"))
     size = chosen_block_size(block_size, method, is_used=method in _BLOCKED)

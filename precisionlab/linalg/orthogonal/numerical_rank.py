@@ -27,12 +27,21 @@ def check_rank_options(A: Array, rank: int | None, rtol: Tolerance) -> None:
         raise ValueError(f"rtol must be at least 0 and less than 1, not {rtol!r}")
 
 
+def noise_level(A: Array) -> Fraction:
+    """Return the relative size under which a pivot or singular value of A may be roundoff.
+
+    It is NumPy's 2m·u for the longer side m, up to √u. A short format cannot spare that margin, so
+    beyond 2⁻¹⁰ it is (m/2 + 4)·u, which still covers the correlated errors of equal columns.
+    """
+    m, u = max(A.shape), A.arithmetic.u_product
+    if not u:
+        return u
+    tight = max((Fraction(m, 2) + 4) * u, Fraction(1, 1024))
+    return min(2 * m * u, tight, Fraction(1, max(math.isqrt(math.ceil(1 / u)), 4)))
+
+
 def relative_tolerance(A: Array, rtol: Tolerance) -> Fraction:
-    """The default is NumPy's 2·max(m, n)·u, up to √u: in a short format it would soon reach 1."""
-    if rtol is not None:
-        return exact_size(array(rtol, "exact"))
-    u = A.arithmetic.u_product
-    return min(2 * max(A.shape) * u, Fraction(1, math.isqrt(math.ceil(1 / u)))) if u else u
+    return noise_level(A) if rtol is None else exact_size(array(rtol, "exact"))
 
 
 def exact_size(x: Array) -> Fraction:

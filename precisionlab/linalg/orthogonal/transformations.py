@@ -11,6 +11,7 @@ import numpy as np
 from precisionlab.arrays import Array, eye, like
 from precisionlab.arrays.checks import first_in_range, right_hand_side, stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponents
+from precisionlab.linalg.orthogonal.number_formats import is_tapered
 from precisionlab.options import check_choice, check_count
 
 Other = TypeVar("Other")
@@ -27,7 +28,7 @@ def with_scaled_columns(
     """Let `work` turn a copy of A into (Q, QᴴA), with each column scaled into range meanwhile.
 
     Small columns are raised to order 1, which loses nothing. Large ones are lowered only after an
-    overflow, since their small entries may underflow.
+    overflow, since their small entries may underflow; a posit has most digits near 1.
     """
 
     def scaled_by(exponents: Any) -> tuple[Other, Array]:
@@ -41,6 +42,8 @@ def with_scaled_columns(
         return Q, R
 
     exponents = leading_exponents(A, 0)[0]
+    if is_tapered(A):
+        return scaled_by(exponents)
     return first_in_range(scaled_by, [np.minimum(exponents, 0), exponents])
 
 

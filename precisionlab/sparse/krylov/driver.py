@@ -17,6 +17,7 @@ from precisionlab.arrays.checks import first_in_range, stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.iterative.results import IterativeSolution
+from precisionlab.linalg.orthogonal.number_formats import is_tapered
 from precisionlab.sparse.krylov.inner_products import computed_squares
 from precisionlab.sparse.krylov.monitor import Monitor, System, Tolerance
 from precisionlab.sparse.krylov.residuals import signs
@@ -195,7 +196,7 @@ def _scaled_operators(system: System) -> tuple[ScaledOperator, ScaledOperator]:
     A, M, owner = system.A, system.M, system.b.arithmetic
     if owner.emax is None or not owner._format.scales_exactly:
         return ScaledOperator(A), ScaledOperator(M)
-    high = max(owner.emax // 4, 0)
+    high = 0 if is_tapered(system.b) else max(owner.emax // 4, 0)
     low = min((owner.t or 0) - high, 0)
 
     def excess(exponent: int, least: int, most: int) -> int:

@@ -18,6 +18,7 @@ from precisionlab.linalg.eigen.general.blocks import (
 from precisionlab.linalg.eigen.general.reduction import reduce_by_reflectors
 from precisionlab.linalg.eigen.general.similarity import Similarity, working_exponent
 from precisionlab.linalg.eigen.general.sweeps import triangulate
+from precisionlab.linalg.orthogonal.number_formats import check_floating
 from precisionlab.options import check_choice, check_count
 
 
@@ -79,9 +80,7 @@ def schur(A: Array, *, output: str = "real", maxiter: int | None = None) -> Schu
 
 def decompose(A: Array, *, vectors: bool = True, maxiter: int | None = None) -> Similarity:
     """Return the Schur form of a matrix that is already at its working scale."""
-    if not A.arithmetic._format.scales_exactly:
-        # Rotations are made from entries that tend to zero, where fixed point has no digits left.
-        raise ValueError(f"the QR algorithm needs floating point, not {A.arithmetic}")
+    check_floating(A)
     order = isolating_order(A)
     form = reduce_by_reflectors(A[order][:, order], vectors=vectors)
     triangulate(form, None if maxiter is None else check_count("maxiter", maxiter))

@@ -8,6 +8,7 @@ from typing import TypeAlias
 from precisionlab.arrays import Array, array, block, like, max_abs
 from precisionlab.arrays.rotations import rotate_rows
 from precisionlab.arrays.scaling import leading_exponent, usable_exponents
+from precisionlab.linalg.orthogonal.number_formats import check_floating, is_tapered
 from precisionlab.linalg.orthogonal.rotations import plane_rotation
 
 Rotations: TypeAlias = list[tuple[int, int, Array, Array]]
@@ -73,10 +74,13 @@ def working_exponent(A: Array, *, beside: Array | None = None) -> int:
     A small matrix is raised to 1, or beyond if u·‖A‖ would be near underflow. A large one is
     lowered only until sums of a few rows fit, which spares its small entries.
     """
+    check_floating(A)
     owner = A.arithmetic
     top = leading_exponent(A if beside is None else max(max_abs(A), max_abs(beside)))
     if owner.emax is None or owner.emin is None or owner.t is None:
         return 0
+    if is_tapered(A):
+        return -top
     lowest, highest = max(0, min(owner.t // 2, owner.emin + 2 * owner.t)), owner.emax - 1
     while owner.base ** (owner.emax - 1 - highest) < 4 * len(A):
         highest -= 1

@@ -19,6 +19,7 @@ from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.hermitian.reduction import reduce_in_place, transform_back
 from precisionlab.linalg.eigen.hermitian.storage import gershgorin_radii
 from precisionlab.linalg.eigen.hermitian.tearing import LEAF_SIZE, divide_and_conquer
+from precisionlab.linalg.orthogonal.number_formats import is_tapered
 from precisionlab.linalg.orthogonal.reflectors import accumulate, reflector
 from precisionlab.linalg.products.norms import norm
 from precisionlab.linalg.products.operands import from_parts
@@ -43,8 +44,9 @@ def inverse_iteration(d: Array, e: Array, values: Array) -> Array:
     size = max_abs(abs(d) + gershgorin_radii(e))
     stages = _factor(d, e, from_parts(values, zeros_like(values) + size * (2 * u)))
     X = _starting_vectors(d, len(values))
+    growth = (d.arithmetic.t or 0) if is_tapered(d) else 0  # keep the solutions near 1
     for step in range(_MAX_STEPS):
-        X = _orthonormal(_solve(stages, X).imag)
+        X = _orthonormal(_solve(stages, X.scalb(-growth) if growth else X).imag)
         if step and _largest_residual(d, e, values, X) <= size * (max(8, math.isqrt(n)) * u):
             return X
     # Along a chain of eigenvalues that are each within roundoff of the next, a direction can be

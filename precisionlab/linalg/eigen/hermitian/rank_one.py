@@ -19,6 +19,7 @@ from precisionlab.linalg.eigen.hermitian.storage import (
 )
 from precisionlab.linalg.eigen.hermitian.sweeps import Rotations
 from precisionlab.linalg.eigen.results import Eigensystem
+from precisionlab.linalg.orthogonal.number_formats import is_tapered
 from precisionlab.linalg.orthogonal.rotations import plane_rotation, unit_phase
 from precisionlab.linalg.products.norms import norm
 
@@ -94,7 +95,7 @@ def _lifted(d: Array, z: Array, rho: Array) -> tuple[Array, Array, Array, int]:
     exponent = leading_exponent(rho) + 2 * power + 1
     if (d != 0).any():
         exponent = max(exponent, leading_exponent(d))
-    if a.t is not None and a.emax is not None:
+    if a.t is not None and a.emax is not None and not is_tapered(d):
         exponent -= max(min(a.t, a.emax - 5), 0)
     return d.scalb(-exponent), z.scalb(-power), rho.scalb(2 * power - exponent), exponent
 

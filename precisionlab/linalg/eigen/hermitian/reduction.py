@@ -8,6 +8,7 @@ from precisionlab.arrays import Array, block
 from precisionlab.arrays.checks import stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.linalg.eigen.hermitian.storage import dense, without_phases
+from precisionlab.linalg.orthogonal.number_formats import check_floating
 from precisionlab.linalg.orthogonal.reflectors import Reflector, accumulate, reflector
 from precisionlab.linalg.symmetric.hermitian import (
     adjoint,
@@ -55,6 +56,7 @@ def tridiagonalize(A: Array) -> Tridiagonalization:
     1 258/25 -133/25 -5 44/25
     """
     A = hermitian_copy(A)
+    check_floating(A)
     with stop_on_overflow("the tridiagonalization"):
         exponent = leading_exponent(A)
         d, e, reflectors = reduce_in_place(A.scalb(-exponent))

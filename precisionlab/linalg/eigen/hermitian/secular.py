@@ -10,6 +10,7 @@ from precisionlab.arrays import Array, block, like, sqrt, where
 from precisionlab.arrays.scaling import usable_exponents
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.hermitian.storage import precision_bits
+from precisionlab.linalg.orthogonal.number_formats import is_tapered
 from precisionlab.linalg.products.summation import sum
 
 
@@ -102,7 +103,8 @@ def _split(x: Array) -> tuple[Array, NDArray[np.int64]]:
     """Take the exponents out of positive numbers, unless products and quotients are safe as is."""
     a = x.arithmetic
     reach = max(x.max().logb(), -x.min().logb()) + 1
-    if a.emin is None or a.emax is None or 2 * reach < min(-a.emin, a.emax):
+    is_safe = a.emin is None or a.emax is None or 2 * reach < min(-a.emin, a.emax)
+    if is_safe and not is_tapered(x):
         return x, np.zeros(x.shape, np.int64)
     exponents = usable_exponents(x.logb(), x)
     return x.scalb(-exponents), exponents

@@ -25,6 +25,7 @@ from precisionlab.linalg.eigen.hermitian.sweeps import SHIFTS, SWEEPS, qr_algori
 from precisionlab.linalg.eigen.hermitian.tearing import LEAF_SIZE, divide_and_conquer
 from precisionlab.linalg.eigen.jacobi.symmetric import JACOBI_EIGH
 from precisionlab.linalg.eigen.results import Eigensystem
+from precisionlab.linalg.orthogonal.number_formats import check_floating
 from precisionlab.linalg.symmetric.hermitian import hermitian_copy
 from precisionlab.options import check_choice, check_count
 
@@ -89,6 +90,7 @@ def eigh(
     0.585786437626904951198311275790
     """
     A = hermitian_copy(A)
+    check_floating(A)
     task = _task(len(A), method, vectors, subset_by_index, shift, block_size)
     if method in JACOBI_EIGH:
         return _by_jacobi(A, task)
@@ -156,6 +158,8 @@ def _task(
 ) -> _Task:
     check_choice("method", method, METHODS)
     check_choice("shift", shift, SHIFTS)
+    if block_size is not None and method not in ("divide-and-conquer", "jacobi-block"):
+        raise ValueError(f"method {method!r} takes no block_size")
     if method == "auto":
         tears = vectors and n > _LARGEST_FOR_QR and shift == "wilkinson"
         method = "divide-and-conquer" if tears else "qr"
@@ -163,8 +167,6 @@ def _task(
         raise ValueError(f"method {method!r} takes no shift")
     if block_size is not None:
         block_size = check_count("block_size", block_size, 1)
-        if method in (*_QR_SWEEPS, "bisection"):
-            raise ValueError(f"method {method!r} takes no block_size")
     if subset is None:
         return _Task(method, vectors, range(n), shift, block_size)
     if np.shape(subset) != (2,):

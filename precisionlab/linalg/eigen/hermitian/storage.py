@@ -12,6 +12,7 @@ from precisionlab.arrays.checks import check_array, check_finite, stop_on_overfl
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown
 from precisionlab.linalg.eigen.results import Eigensystem
+from precisionlab.linalg.orthogonal.number_formats import check_floating
 from precisionlab.linalg.orthogonal.rotations import unit_phase
 
 
@@ -46,6 +47,7 @@ def real_diagonals(d: Array, e: Any) -> tuple[Array, Array]:
 
 
 def check_rounds(x: Array) -> None:
+    check_floating(x)
     if not x.arithmetic.u:
         raise ValueError("the iteration needs an arithmetic that rounds, not exact")
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from precisionlab.arithmetics.formats.posit import PositFormat
 from precisionlab.arrays import Array, like, max_abs, sqrt, where
 from precisionlab.arrays.scaling import leading_exponent, leading_exponents, usable_exponents
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.jacobi.orderings import Indices, Ordering
+from precisionlab.linalg.orthogonal.number_formats import check_floating, is_tapered
 from precisionlab.linalg.products.norms import norm
 
 
@@ -21,10 +21,11 @@ def working_exponent(A: Array, at_most: float = math.inf) -> int:
 
     They are centered on 1/u², as far as that keeps 8‖A‖₂ in range and their exponents `at_most`.
     """
+    check_floating(A)
     owner, exponents = A.arithmetic, A.logb()[A != 0]
     if owner.emax is None or not exponents.size:
         return 0
-    if isinstance(owner._format, PositFormat):  # it has most digits near 1
+    if is_tapered(A):
         return leading_exponent(A)
     room = 1
     while owner.base**room < 8 * max(A.shape):

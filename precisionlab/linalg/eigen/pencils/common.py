@@ -9,6 +9,7 @@ from precisionlab.arrays import Array, array, like, where
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponent, leading_exponents
 from precisionlab.failures import Breakdown, Status
+from precisionlab.linalg.orthogonal.number_formats import check_floating
 from precisionlab.linalg.products.norms import norm
 
 
@@ -17,6 +18,7 @@ def matching(*matrices: Array) -> list[Array]:
     first = matrices[0]
     for X in matrices:
         check_matrix(X, square=True)
+        check_floating(X)
         if X.shape != first.shape:
             raise ValueError(f"the matrices differ in shape: {first.shape} and {X.shape}")
         if X.arithmetic != first.arithmetic:

@@ -15,7 +15,6 @@ from precisionlab.linalg.least_squares.generalized.full_rank import (
     augmented_scale,
     dependent,
     independent_qr,
-    noise_level,
     solve_factored,
     solve_stiff,
 )
@@ -29,6 +28,7 @@ from precisionlab.linalg.least_squares.generalized.problems import (
     operand,
 )
 from precisionlab.linalg.least_squares.generalized.regularized import hypotenuse
+from precisionlab.linalg.orthogonal.numerical_rank import noise_level
 from precisionlab.linalg.orthogonal.transformations import identity_columns
 from precisionlab.linalg.products.norms import norm
 from precisionlab.linalg.symmetric.ldl import ldl

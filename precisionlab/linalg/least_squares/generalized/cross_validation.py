@@ -10,7 +10,6 @@ from precisionlab.arrays import Array, like, sqrt, where, zeros_like
 from precisionlab.arrays.checks import check_matrix, right_hand_side, stop_on_overflow
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.singular.solvers import svd
-from precisionlab.linalg.least_squares.generalized.full_rank import noise_level
 from precisionlab.linalg.least_squares.generalized.problems import (
     adjoint,
     as_columns,
@@ -19,6 +18,7 @@ from precisionlab.linalg.least_squares.generalized.problems import (
     weight_vector,
 )
 from precisionlab.linalg.least_squares.generalized.regularized import hypotenuse
+from precisionlab.linalg.orthogonal.numerical_rank import noise_level
 from precisionlab.linalg.products.norms import norm
 
 # The search reaches this factor beyond the singular values, where the fit is within 0.1% of its

@@ -2,30 +2,17 @@
 
 from __future__ import annotations
 
-import math
-from fractions import Fraction
-
 import numpy as np
 
 from precisionlab.arrays import Array, like, tril, where, zeros_like
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.least_squares.generalized.problems import adjoint
 from precisionlab.linalg.orthogonal.factored import FactoredQR, qr_factored
+from precisionlab.linalg.orthogonal.numerical_rank import noise_level
 from precisionlab.linalg.orthogonal.pivoted import pivoted_qr
 from precisionlab.linalg.products.norms import norm
 from precisionlab.linalg.symmetric.cholesky import cholesky
 from precisionlab.linalg.systems.triangular import solve_triangular
-
-
-def noise_level(A: Array) -> Fraction:
-    """Return the relative size of the roundoff that a factorization of A leaves.
-
-    It is the worst case, 2m·u for the longer side m, while that is far below √u. In a short format
-    that would call most matrices singular, and the typical 2√m·u takes its place.
-    """
-    m, u = max(A.shape), A.arithmetic.u_product
-    affordable = Fraction(1, 16 * max(math.isqrt(u.denominator // (u.numerator or 1)), 1))
-    return min(max(2 * (math.isqrt(m) + 1) * u, min(2 * m * u, affordable)), Fraction(1, 4))
 
 
 def dependent(what: str, A: Array, step: int | None = None) -> Breakdown:

@@ -18,7 +18,7 @@ from precisionlab.linalg.least_squares.generalized.cosine_sine import (
     svd_with_square_v,
     van_loan,
 )
-from precisionlab.linalg.least_squares.generalized.full_rank import independent_qr, noise_level
+from precisionlab.linalg.least_squares.generalized.full_rank import independent_qr
 from precisionlab.linalg.least_squares.generalized.problems import (
     adjoint,
     in_one_field,
@@ -27,6 +27,7 @@ from precisionlab.linalg.least_squares.generalized.problems import (
     operand,
 )
 from precisionlab.linalg.orthogonal.factorization import qr
+from precisionlab.linalg.orthogonal.numerical_rank import noise_level
 from precisionlab.linalg.systems.triangular import solve_triangular
 from precisionlab.options import check_choice, check_count
 
@@ -76,8 +77,8 @@ def gsvd(
         How to find the orthonormal basis of the range of [A; B] that `cossin` splits. "qr" needs
         full column rank, and "svd" takes any rank.
     rtol
-        For "svd": singular values of the scaled [A; B] up to rtol·σ₁ count as zero. By default
-        between 2√m·u and 2m·u, where m is its longer side.
+        For "svd": singular values of the scaled [A; B] up to rtol·σ₁ count as zero. By default,
+        that of `matrix_rank`.
     full_matrices
         Whether U1 and U2 are square. By default they have at most `rank` columns.
 

@@ -10,7 +10,6 @@ from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.linalg.eigen.singular.solvers import svd
 from precisionlab.linalg.least_squares.generalized.full_rank import (
     dependent,
-    noise_level,
     solve_normal,
     solve_stiff,
 )
@@ -23,6 +22,7 @@ from precisionlab.linalg.least_squares.generalized.problems import (
     operand,
     solve_in_range,
 )
+from precisionlab.linalg.orthogonal.numerical_rank import noise_level
 from precisionlab.linalg.orthogonal.transformations import identity_columns
 from precisionlab.linalg.systems.triangular import padded
 from precisionlab.options import check_choice

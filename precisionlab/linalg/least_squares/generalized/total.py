@@ -10,7 +10,6 @@ from precisionlab.arrays.checks import check_matrix, right_hand_side, stop_on_ov
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.singular.solvers import svd
 from precisionlab.linalg.least_squares.generalized.cosine_sine import svd_with_square_v
-from precisionlab.linalg.least_squares.generalized.full_rank import noise_level
 from precisionlab.linalg.least_squares.generalized.problems import (
     adjoint,
     as_columns,
@@ -21,6 +20,7 @@ from precisionlab.linalg.least_squares.generalized.problems import (
     positive_weights,
 )
 from precisionlab.linalg.orthogonal.factorization import qr
+from precisionlab.linalg.orthogonal.numerical_rank import noise_level
 from precisionlab.linalg.products.norms import norm
 from precisionlab.linalg.systems.triangular import solve_triangular
 from precisionlab.options import check_choice, check_count
@@ -68,7 +68,7 @@ def lstsq_total(
         For "truncated", at most n. It is lowered if it would split a multiple singular value.
     rtol
         The relative uncertainty of C, within which singular values are equal and components of
-        singular vectors are zero. By default between 2√m·u and 2m·u.
+        singular vectors are zero. By default, that of `matrix_rank`.
 
     Raises
     ------

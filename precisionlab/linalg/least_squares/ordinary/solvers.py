@@ -11,6 +11,7 @@ from precisionlab.arrays import Array, array, zeros_like
 from precisionlab.arrays.checks import check_matrix, right_hand_side, stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponent, leading_exponents, usable_exponents
 from precisionlab.linalg.least_squares.ordinary import any_rank, full_rank, thin_factors
+from precisionlab.linalg.orthogonal.number_formats import check_floating
 from precisionlab.linalg.orthogonal.numerical_rank import Tolerance, check_rank_options
 from precisionlab.linalg.systems.lu import lu
 from precisionlab.options import check_choice
@@ -107,6 +108,8 @@ def lstsq(
 
 def _check_options(A: Array, method: str, rtol: Tolerance, rank: int | str | None) -> None:
     check_choice("method", method, [*_FULL_RANK, "preprocessed", *_ANY_RANK])
+    if method != "normal":
+        check_floating(A)
     if method == "preprocessed":
         check_matrix(A, square=True)
     if rank is not None and method not in _ANY_RANK:

@@ -38,6 +38,7 @@ def matrix_rank(
         pivoting, which Kahan's matrix defeats, and "chan" for Chan's order.
     rtol
         The threshold over the largest value. By default 2·max(m, n)·u, as in NumPy, but at most √u.
+        Where that passes 2⁻¹⁰, as in a 16-bit format, (max(m, n)/2 + 4)·u is enough.
     tol
         The threshold itself, in place of `rtol`.
 
