@@ -5,11 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from precisionlab.arrays import Array, like, triu, zeros
-from precisionlab.arrays.checks import check_finite, check_matrix, stop_on_overflow
+from precisionlab.arrays.checks import check_finite, check_matrix
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.singular.solvers import svd
 from precisionlab.linalg.functions.evaluation import real_scalar
 from precisionlab.linalg.functions.general import jordan_blocks
+from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.scalars import NAMED, Derivative, Function, analytic
 from precisionlab.linalg.functions.spectra import triangular_form
 from precisionlab.linalg.products.norms import norm
@@ -38,7 +39,7 @@ def funm_jordan_bound(
     8
     """
     function = analytic(h, derivative)
-    with stop_on_overflow("the Jordan bound"):
+    with in_range("the Jordan bound"):
         J, blocks = jordan_blocks(X, J, function)
         if not blocks:
             return zeros((), X.arithmetic)
@@ -73,7 +74,7 @@ def funm_schur_bound(A: Array, deltas: Any) -> Array:
     10
     """
     check_matrix(A, square=True)
-    with stop_on_overflow("the Schur bound"):
+    with in_range("the Schur bound"):
         deltas = like(A, deltas)
         check_finite("deltas", deltas)
         if deltas.shape != (len(A),) or deltas.is_complex or (deltas < 0).any():
@@ -106,7 +107,7 @@ def expm_bound(A: Array, t: Any = 1) -> Array:
     11
     """
     check_matrix(A, square=True)
-    with stop_on_overflow("the bound on the exponential"):
+    with in_range("the bound on the exponential"):
         t = real_scalar(A, "t", t, least=0)
         if not A.size:
             return zeros((), A.arithmetic)

@@ -7,10 +7,11 @@ from fractions import Fraction
 from typing import Any
 
 from precisionlab.arrays import Array, like, zeros_like
-from precisionlab.arrays.checks import check_finite, check_matrix, stop_on_overflow
+from precisionlab.arrays.checks import check_finite, check_matrix
 from precisionlab.linalg.functions.exponential import expm
 from precisionlab.linalg.functions.general import funm
 from precisionlab.linalg.functions.logarithm import logm
+from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.scalars import Derivative, Function, analytic
 from precisionlab.linalg.functions.sizes import times
 from precisionlab.linalg.functions.square_root import sqrtm
@@ -63,7 +64,7 @@ def funm_integral(
     m = check_count("intervals", intervals, 2)
     if m % 2:
         raise ValueError(f"Simpson's rule needs an even number of intervals, not {m}")
-    with stop_on_overflow("Simpson's rule"):
+    with in_range("Simpson's rule"):
         a, b = real_scalar(A, "a", a), real_scalar(A, "b", b)
         total = zeros_like(A)
         for k in range(m + 1):

@@ -6,8 +6,9 @@ from fractions import Fraction
 from typing import Any
 
 from precisionlab.arrays import Array, block, zeros_like
-from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.checks import check_matrix
 from precisionlab.linalg.functions.general import funm
+from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.pade import (
     pade_by_terms,
     pade_degree,
@@ -88,7 +89,7 @@ def expm(A: Array, method: str = "auto", *, degree: int | None = None, tol: Any 
     if not (A != 0).any():
         return identity_like(A)
 
-    with stop_on_overflow("the matrix exponential"):
+    with in_range("the matrix exponential"):
         if method == "taylor":
             return taylor_series(A, NAMED["exp"], 0, degree)
         if method == "pade":
@@ -119,7 +120,7 @@ def _scale_and_square(A: Array, *, watch: bool = False) -> Array:
     q = pade_degree(Fraction(2) ** (exponent - j), u)
     B = times(A, Fraction(1, 2**j))
     F = pade_by_terms(B, q) if q == 1 else pade_even_odd(B, q)
-    with stop_on_overflow("the squaring") as check:
+    with in_range("the squaring") as check:
         for k in range(j + 1):
             if triangular:
                 set_diagonal(F, NAMED["exp"](times(A.diagonal(), Fraction(2) ** (k - j))))
@@ -142,7 +143,7 @@ def _cancelled(X: Array, square: Array) -> bool:
 def _classical(A: Array, tol: Fraction) -> Array:
     j = halvings(size(A), Fraction(1, 2))
     F = pade_by_terms(times(A, Fraction(1, 2**j)), pade_degree(Fraction(1, 2), tol))
-    with stop_on_overflow("the squaring") as check:
+    with in_range("the squaring") as check:
         for k in range(j):
             F = F @ F
             check(k)
@@ -169,7 +170,7 @@ def _hyperbolic(Y: Array) -> tuple[Array, Array]:
         k += 2
         term, bound = Y @ term / (k - 1) / k, bound / (k * (k - 1))
         less_one, ratio = less_one + term, ratio + term / (k + 1)
-    with stop_on_overflow("the double-angle steps") as check:
+    with in_range("the double-angle steps") as check:
         for step in range(j):
             ratio = ratio + ratio @ less_one
             less_one = 2 * (less_one @ less_one) + 4 * less_one

@@ -7,10 +7,11 @@ from itertools import pairwise
 from typing import Any
 
 from precisionlab.arrays import Array, tril, triu, zeros_like
-from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.checks import check_matrix
 from precisionlab.linalg.eigen.equations.sylvester import operand
 from precisionlab.linalg.eigen.general.eigenvectors import eig
 from precisionlab.linalg.functions.contour import cauchy_integral
+from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.parlett import clustered, parlett, path_sums
 from precisionlab.linalg.functions.scalars import (
     Analytic,
@@ -90,7 +91,7 @@ def funm(
     if not A.size:
         return A.copy()
 
-    with stop_on_overflow("the matrix function"):
+    with in_range("the matrix function"):
         if method == "diagonalization":
             system = eig(A)
             values = _in_domain(A, function, system.values)
@@ -135,7 +136,7 @@ def funm_jordan(X: Array, J: Any, f: Function, *, derivative: Derivative | None 
      [   0    2]]
     """
     function = analytic(f, derivative)
-    with stop_on_overflow("the matrix function"):
+    with in_range("the matrix function"):
         J, blocks = jordan_blocks(X, J, function)
         F = zeros_like(J)
         for rows in blocks:

@@ -9,9 +9,9 @@ from typing import Any
 
 from precisionlab.arithmetics.flags import attempt
 from precisionlab.arrays import Array
-from precisionlab.arrays.checks import stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
+from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.sizes import bits, ceil_log2, size
 from precisionlab.linalg.symmetric.hermitian import roundoff_level
 from precisionlab.options import check_count
@@ -65,7 +65,7 @@ def iterate(
 
     status = Status.not_converged
     try:
-        with attempt(), stop_on_overflow("the iteration") as check:
+        with attempt(), in_range("the iteration") as check:
             for k in range(maxiter):
                 X = next(steps)
                 check(k)

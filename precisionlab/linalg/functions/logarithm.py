@@ -5,8 +5,9 @@ from __future__ import annotations
 from fractions import Fraction
 
 from precisionlab.arrays import Array
-from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.checks import check_matrix
 from precisionlab.failures import Breakdown, Status
+from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.scalars import NAMED, check_unused, taylor_series
 from precisionlab.linalg.functions.sizes import bits, roundoff, set_diagonal, shifted, size, times
 from precisionlab.linalg.functions.spectra import (
@@ -63,7 +64,7 @@ def logm(A: Array, method: str = "inverse-scaling-squaring", *, degree: int | No
     degree = None if degree is None else check_count("degree", degree, 1)
     if not A.size:
         return A.copy()
-    with stop_on_overflow("the logarithm"):
+    with in_range("the logarithm"):
         if A.arithmetic._format.scales_exactly or method not in APPROXIMANTS:
             form = triangular_form(A)
             check_off_the_cut(A, form.values, "logarithm")
@@ -84,7 +85,7 @@ def _check_convergence(values: Array, method: str) -> None:
 
 def _triangular_log(T: Array) -> Array:
     R, X, roots = T, shifted(T, -1), 0
-    with stop_on_overflow("the square roots") as check:
+    with in_range("the square roots") as check:
         while size(X) > Fraction(1, 4):
             if roots == MOST_ROOTS:
                 raise Breakdown("the square roots do not approach I", Status.not_converged, roots)
@@ -123,7 +124,7 @@ def _pade(Z: Array, q: int, *, triangular: bool = False) -> Array:
 def _gregory(Z: Array, degree: int | None) -> Array:
     square, power, F = Z @ Z, Z, Z
     last = degree or 400 + 40 * bits(Z)
-    with stop_on_overflow("the Gregory series") as check:
+    with in_range("the Gregory series") as check:
         for k in range(3, last + 1, 2):
             power = square @ power
             F = F + power / k

@@ -27,7 +27,9 @@ MOST_PATH_NODES = 14
 def parlett(T: Array, f: Analytic, sizes: Sequence[int]) -> Array:
     """Return f(T) a block column at a time, from FT = TF."""
     blocks = [slice(*edges) for edges in pairwise([0, *accumulate(sizes)])]
-    diagonal = [_of_cluster(T[j, j], f) for j in blocks]
+    # Without derivatives, a block that is diagonal but for roundoff can still be served.
+    negligible = 0 if f.factor else roundoff_level(T) * size(T)
+    diagonal = [_of_cluster(T[j, j], f, negligible) for j in blocks]
     F = zeros_like(as_complex(T) if any(D.is_complex for D in diagonal) else T)
     T = T.scalb(-leading_exponent(T))
     for j, D in zip(blocks, diagonal, strict=True):
@@ -70,9 +72,8 @@ def _cluster_labels(z: Array, f: Analytic, separation: Fraction) -> NDArray[np.i
     return labels
 
 
-def _of_cluster(T: Array, f: Analytic) -> Array:
-    # Without derivatives, a block that is diagonal but for roundoff can still be served.
-    if size(triu(T, 1)) <= (0 if f.factor else roundoff_level(T) * size(T)):
+def _of_cluster(T: Array, f: Analytic, negligible: Fraction | int) -> Array:
+    if size(triu(T, 1)) <= negligible:
         return shifted(zeros_like(T), f(T.diagonal()))
     return taylor_series(T, f, middle(T.diagonal()))
 

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from precisionlab.arrays import Array, block, zeros_like
-from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.checks import check_matrix
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.linalg.functions.iteration import iterate, limit_of, product_residual
+from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.scalars import check_unused
 from precisionlab.linalg.functions.sign import newton_step, signm_iteration
 from precisionlab.linalg.least_squares.subspaces.polar_form import (
@@ -47,8 +48,8 @@ def polar(A: Array, method: str = "svd", *, scaling: str | None = None) -> Polar
         "svd" takes any matrix. "newton" is X ← (μX + (μX)⁻ᴴ)/2, and "sign" reads U from the sign
         of [0 A; Aᴴ 0]. These two need full column rank, and reduce a tall matrix by QR first.
     scaling
-        μ, as in `signm_iteration`: "norm", the default, "determinant", or "none", which is
-        unstable if A is ill conditioned.
+        μ, as in `signm_iteration`: "norm", the default, "determinant" or "none". With the last
+        two, the residual can grow with κ(A).
 
     Raises
     ------
@@ -87,7 +88,7 @@ def polar(A: Array, method: str = "svd", *, scaling: str | None = None) -> Polar
     else:
         result = iterate(R, _newton_steps(R, scaling), _departure, None, None)
         U = limit_of(result, "polar")
-    with stop_on_overflow("the polar decomposition"):
+    with in_range("the polar decomposition"):
         H = adjoint(U) @ R
         H = hermitian_from_lower((H + adjoint(H)) / 2)
         return Polar(U if factors is None else factors.Q @ U, H.scalb(exponent), result.history)

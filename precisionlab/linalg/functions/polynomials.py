@@ -9,7 +9,8 @@ from fractions import Fraction
 from typing import Any
 
 from precisionlab.arrays import Array, like, zeros_like
-from precisionlab.arrays.checks import check_finite, check_matrix, stop_on_overflow
+from precisionlab.arrays.checks import check_finite, check_matrix
+from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.scalars import check_unused
 from precisionlab.linalg.functions.sizes import shifted, times
 from precisionlab.linalg.inverses.direct import inv
@@ -48,7 +49,7 @@ def polyvalm(p: Any, A: Array, method: str = "horner", *, block_size: int | None
     check_matrix(A, square=True)
     check_choice("method", method, ("horner", "paterson-stockmeyer"))
     check_unused(method, ("paterson-stockmeyer",), block_size=block_size)
-    with stop_on_overflow("the matrix polynomial"):
+    with in_range("the matrix polynomial"):
         b = like(A, p)
         if b.ndim != 1:
             raise ValueError(f"the coefficients form a vector, not an array of shape {b.shape}")
@@ -88,7 +89,7 @@ def matrix_power(A: Array, exponent: int) -> Array:
     check_matrix(A, square=True)
     s = operator.index(exponent)
     Z, F = inv(A) if s < 0 else A.copy(), None
-    with stop_on_overflow("the matrix power") as check:
+    with in_range("the matrix power") as check:
         for k in range(abs(s).bit_length()):
             Z = Z @ Z if k else Z
             if abs(s) >> k & 1:

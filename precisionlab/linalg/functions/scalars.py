@@ -10,8 +10,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from precisionlab.arrays import Array, all_finite, like, zeros_like
-from precisionlab.arrays.checks import stop_on_overflow
 from precisionlab.failures import Breakdown, Status
+from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.sizes import bits, roundoff, shifted, size
 from precisionlab.linalg.symmetric.hermitian import identity_like
 from precisionlab.options import check_choice, check_count
@@ -35,7 +35,7 @@ class Analytic:
 
     def __call__(self, z: Array, k: int = 0) -> Array:
         """Return the k-th factor at each z. That of order 0 is the function itself."""
-        with stop_on_overflow("the scalar function"):
+        with in_range("the scalar function"):
             if not k:
                 y = like(z, self.value(z.copy()))
             elif self.factor:
@@ -93,7 +93,7 @@ def taylor_series(A: Array, f: Analytic, center: Any, degree: int | None = None)
     # A derivative can vanish at the center by chance, so it is looked at along the diagonal too.
     places = shifted(A, 0).diagonal() if f.name is None else center.reshape(1)
     negligible = 0
-    with stop_on_overflow("the Taylor series") as check:
+    with in_range("the Taylor series") as check:
         for k in range(1, last + 1):
             power = M @ power / f.divisor(center, k)
             if not (power != 0).any():
@@ -104,7 +104,7 @@ def taylor_series(A: Array, f: Analytic, center: Any, degree: int | None = None)
             check(k)
             if degree is None:
                 weight = max(size(x.reshape(-1)) for x in (factor, f(places, k)))
-                is_small = weight * size(power) < roundoff(A) * size(F) / 2
+                is_small = weight * size(power) <= roundoff(A) * size(F) / 2
                 negligible = negligible + 1 if is_small else 0
                 if negligible > (1 if f.name else len(A)):
                     return F

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from precisionlab.arrays import Array, block, like, zeros, zeros_like
-from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.checks import check_matrix
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.equations.sylvester import operand, solve_sylvester
@@ -13,6 +13,7 @@ from precisionlab.linalg.eigen.general.eigenvectors import eig
 from precisionlab.linalg.eigen.singular.solvers import svd
 from precisionlab.linalg.functions.evaluation import evaluate, real_scalar
 from precisionlab.linalg.functions.exponential import expm
+from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.scalars import Derivative, Function, analytic
 from precisionlab.linalg.functions.sizes import size
 from precisionlab.linalg.functions.square_root import sqrtm
@@ -47,7 +48,7 @@ def funm_frechet(A: Array, f: Function, E: Any, *, derivative: Derivative | None
         return solve_sylvester(X, X, E)
     # L is linear in E, which is brought to the scale on which f varies.
     exponent = (leading_exponent(A) if function.has_cut else 0) - leading_exponent(E) - 1
-    with stop_on_overflow("the Fréchet derivative"):
+    with in_range("the Fréchet derivative"):
         F = evaluate(block([[A, E.scalb(exponent)], [zeros_like(A), A]]), f, derivative)
         return F[:n, n:].scalb(-exponent)
 
@@ -82,7 +83,7 @@ def funm_cond(A: Array, f: Function, *, derivative: Derivative | None = None) ->
         E = zeros(n * n, A.arithmetic)
         E[k] = 1
         rows.append([funm_frechet(A, f, E.reshape(n, n), derivative=derivative).reshape(1, -1)])
-    with stop_on_overflow("the condition number"):
+    with in_range("the condition number"):
         return norm(block(rows), 2) * (norm(A) / norm(F))
 
 
@@ -109,7 +110,7 @@ def expm_cond(A: Array, t: Any = 1, *, maxiter: int = 10) -> Array:
     """
     check_matrix(A, square=True)
     maxiter = check_count("maxiter", maxiter)
-    with stop_on_overflow("the condition number"):
+    with in_range("the condition number"):
         B = A * real_scalar(A, "t", t, least=0)
         if not (B != 0).any():
             return like(A.real, 0)

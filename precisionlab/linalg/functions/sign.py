@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from precisionlab.arrays import Array, sqrt
-from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.checks import check_matrix
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.general.eigenvectors import eig
@@ -17,6 +17,7 @@ from precisionlab.linalg.functions.iteration import (
     limit_of,
     product_residual,
 )
+from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.scalars import NAMED
 from precisionlab.linalg.functions.sizes import shifted, size
 from precisionlab.linalg.functions.spectra import blur
@@ -129,7 +130,7 @@ def sign_subspace(A: Array, side: str = "right") -> Array:
     """
     check_choice("side", side, ("right", "left"))
     S = signm(A)
-    with stop_on_overflow("the spectral projector"):
+    with in_range("the spectral projector"):
         P = shifted(S if side == "right" else -S, 1) / 2
     trace = sum(P.diagonal().real.to_fractions(), Fraction(0))
     rank = round(trace)

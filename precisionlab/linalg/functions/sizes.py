@@ -11,6 +11,7 @@ from fractions import Fraction
 from typing import Any
 
 from precisionlab.arrays import Array, array
+from precisionlab.arrays.checks import check_finite
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.linalg.products.norms import norm
 
@@ -27,6 +28,7 @@ def bits(A: Array) -> int:
 
 
 def size(A: Array, ord: Any = math.inf) -> Fraction:
+    check_finite("an intermediate result", A)
     exponent = leading_exponent(A)
     scaled: Fraction = norm(A.scalb(-exponent), ord).to_fractions().item()
     return scaled * Fraction(A.arithmetic.base) ** exponent

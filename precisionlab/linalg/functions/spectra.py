@@ -7,7 +7,7 @@ from fractions import Fraction
 from precisionlab.arrays import Array, tril
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.general.schur_form import Schur, schur
-from precisionlab.linalg.functions.sizes import size
+from precisionlab.linalg.functions.sizes import shifted, size
 from precisionlab.linalg.symmetric.hermitian import adjoint, roundoff_level
 
 
@@ -24,7 +24,9 @@ def triangular_form(A: Array) -> Schur:
 
 
 def transformed_back(form: Schur, F: Array, *, real: bool) -> Array:
-    X = form.Z @ F @ adjoint(form.Z)
+    """Return ZFZᴴ. Each QR sweep takes Z further from unitary, so a Newton step brings it back."""
+    Z = form.Z + form.Z @ shifted(-(adjoint(form.Z) @ form.Z), 1) / 2
+    X = Z @ F @ adjoint(Z)
     return X.real.copy() if real else X
 
 

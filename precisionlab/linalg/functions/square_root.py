@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from precisionlab.arrays import Array, block, sqrt, zeros_like
-from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.checks import check_matrix
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.equations.triangular import solve_triangular_sylvester
@@ -18,6 +18,7 @@ from precisionlab.linalg.functions.iteration import (
     limit_of,
     product_residual,
 )
+from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.sign import signm_iteration
 from precisionlab.linalg.functions.spectra import (
     check_off_the_cut,
@@ -70,7 +71,7 @@ def sqrtm(A: Array, method: str = "schur") -> Array:
     half = leading_exponent(A) // 2
     if method in ("schur", "cholesky-svd"):
         half = min(half, 0)  # scaling down could only lose small eigenvalues
-    with stop_on_overflow("the square root"):
+    with in_range("the square root"):
         return _root(A.scalb(-2 * half), method).scalb(half)
 
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from fractions import Fraction
 
 from precisionlab.arrays import Array, block, zeros_like
-from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.checks import check_matrix
 from precisionlab.linalg.functions.exponential import expm
+from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.scalars import NAMED, check_unused, taylor_series
 from precisionlab.linalg.functions.sizes import halvings, shifted, size, times
 from precisionlab.options import check_choice
@@ -61,7 +62,7 @@ def _wave(name: str, A: Array, method: str, degree: int | None) -> Array:
     check_matrix(A, square=True)
     check_choice("method", method, ("exponential", "double-angle", "taylor"))
     check_unused(method, ("double-angle", "taylor"), degree=degree)
-    with stop_on_overflow(f"the matrix {name}"):
+    with in_range(f"the matrix {name}"):
         if method == "taylor":
             return taylor_series(A, NAMED[name], 0, degree)
         C, S = _by_exponential(A) if method == "exponential" else _by_double_angles(A, degree)
@@ -82,7 +83,7 @@ def _by_double_angles(A: Array, degree: int | None) -> tuple[Array, Array]:
     k = halvings(size(A), 1)
     B = times(A, Fraction(1, 2**k))
     C, S = (taylor_series(B, NAMED[name], 0, degree) for name in ("cos", "sin"))
-    with stop_on_overflow("the double-angle steps") as check:
+    with in_range("the double-angle steps") as check:
         for step in range(k):
             C, S = shifted(2 * (C @ C), -1), 2 * (S @ C)
             check(step)
