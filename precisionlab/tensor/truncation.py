@@ -20,7 +20,8 @@ def allowance(A: Array, rtol: Any, truncations: int) -> Array | None:
     if rtol is None:
         return None
     rtol = min(checked_tolerance("rtol", rtol, Fraction(0)), 1)
-    return size_of(A) / sqrt(like(A, truncations)) * rtol
+    allowed: Array = size_of(A) / sqrt(like(A, truncations)) * rtol
+    return allowed
 
 
 def kept_rank(s: Array, limit: int | None, allowed: Array | None) -> int:

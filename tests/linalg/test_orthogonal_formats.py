@@ -17,6 +17,7 @@ FACTORIZATIONS = {
     "qr-givens": lambda A: linalg.qr(A, "givens"),
     "qr-pivoted": lambda A: linalg.qr(A, pivoting=True),
     "qr-factored": linalg.qr_factored,
+    "qr-sparse": lambda A: pl.sparse.qr(pl.SparseMatrix(A)),
     "lstsq": lambda A: linalg.lstsq(A, A[:, 0], "mgs"),
     "tridiagonalize": linalg.tridiagonalize,
     "eigh": linalg.eigh,

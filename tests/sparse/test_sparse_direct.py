@@ -93,3 +93,12 @@ def test_refinement_never_makes_a_dense_matrix(solver, scale, monkeypatch):
     assert (
         measure.relative_error(result.x, np.linalg.solve(A.to_scipy().toarray(), [1] * 36)) < 1e-14
     )
+
+
+@pytest.mark.parametrize("spec", ["fp16", "fp32", "fp64"])
+def test_seminormal_equations_name_dependent_columns(spec):
+    B = np.random.default_rng(0).integers(-9, 10, (12, 3))
+    factors = pl.sparse.qr(pl.SparseMatrix(np.c_[B, B.sum(1)], spec))
+    with pytest.raises(pl.Breakdown) as failure:
+        factors.solve(np.ones(12))
+    assert (failure.value.status, failure.value.step) == ("singular", 3)

@@ -11,6 +11,7 @@ import numpy as np
 from precisionlab.arrays import Array, array, like, zeros_like
 from precisionlab.arrays.checks import first_in_range
 from precisionlab.arrays.scaling import leading_exponent
+from precisionlab.arrays.sparse import SparseMatrix
 from precisionlab.linalg.products.norms import norm
 from precisionlab.linalg.systems.triangular import substitute
 from precisionlab.options import check_count
@@ -27,7 +28,7 @@ def check_rank_options(A: Array, rank: int | None, rtol: Tolerance) -> None:
         raise ValueError(f"rtol must be at least 0 and less than 1, not {rtol!r}")
 
 
-def noise_level(A: Array) -> Fraction:
+def noise_level(A: Array | SparseMatrix) -> Fraction:
     """Return the relative size under which a pivot or singular value of A may be roundoff.
 
     It is NumPy's 2m·u for the longer side m, up to √u. A short format cannot spare that margin, so

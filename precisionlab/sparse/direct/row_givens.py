@@ -11,8 +11,11 @@ from precisionlab.arithmetics.patterns import Indices, Pattern
 from precisionlab.arrays import Array
 from precisionlab.arrays.checks import stop_on_overflow
 from precisionlab.arrays.rotations import rotate
-from precisionlab.arrays.scaling import leading_exponents
+from precisionlab.arrays.scaling import leading_exponents, usable_exponents
 from precisionlab.arrays.sparse import SparseMatrix
+from precisionlab.failures import Breakdown, Status
+from precisionlab.linalg.orthogonal.number_formats import check_floating
+from precisionlab.linalg.orthogonal.numerical_rank import noise_level
 from precisionlab.linalg.orthogonal.rotations import plane_rotation
 from precisionlab.options import check_count
 from precisionlab.sparse.checks import check_sparse, right_hand_side
@@ -34,11 +37,12 @@ class SparseQR:
         """Minimize ‖Ax - b‖₂ by the seminormal equations RᴴRx = Aᴴb, and correct x likewise.
 
         Uncorrected, the error is about κ²u. One correction makes it that of a solution by Q, while
-        κ²u is well under 1 (Björck, 1987). Raises Breakdown for a zero on R's diagonal, or on
-        overflow.
+        κ²u is well under 1 (Björck, 1987). Raises Breakdown on overflow, or if a pivot is so
+        small beside its column of R that the columns of A may be dependent.
         """
         corrections, b = check_count("corrections", corrections), right_hand_side(self.A, b)
         with stop_on_overflow("the seminormal equations"):
+            self._check_rank()
             x = self._seminormal(b)
             for _ in range(corrections):
                 residual = b.copy()
@@ -46,11 +50,25 @@ class SparseQR:
                 x += self._seminormal(residual)
         return x
 
+    def _check_rank(self) -> None:
+        R = self.R
+        lost = abs(R.diagonal()[R.indices]) <= abs(R.data) * noise_level(self.A)
+        if lost.any():
+            step = int(R.indices[lost].min())
+            message = f"the matrix is singular in {R.arithmetic}: pivot {step} is negligible"
+            raise Breakdown(message, Status.singular, step)
+
     def _seminormal(self, r: Array) -> Array:
-        exponents = leading_exponents(r, 0)  # or Aᴴr could underflow
-        z = (self.A.T.conj() @ r.scalb(-exponents))[self.cols]
-        y = solve_triangular(self.R.T.conj(), z, lower=True)
-        return solve_triangular(self.R, y)[inverse(self.cols)].scalb(exponents)
+        """Solve with r and each column scaled to order 1, or Aᴴr could leave the range."""
+        sizes = np.full(len(self.R), -np.inf)
+        np.maximum.at(sizes, self.R.indices, self.R.data.logb())
+        columns, exponents = usable_exponents(sizes, r), leading_exponents(r, 0)
+        A, R = (
+            M.with_data(M.data.scalb(-columns[M.indices])) for M in (self.A[:, self.cols], self.R)
+        )
+        y = solve_triangular(R.T.conj(), A.T.conj() @ r.scalb(-exponents), lower=True)
+        x = solve_triangular(R, y).scalb(exponents - (columns if r.ndim == 1 else columns[:, None]))
+        return x[inverse(self.cols)]
 
 
 def qr(A: SparseMatrix, *, ordering: Any = "minimum-degree") -> SparseQR:
@@ -81,6 +99,7 @@ def qr(A: SparseMatrix, *, ordering: Any = "minimum-degree") -> SparseQR:
     [5 2] [1 2]
     """
     check_sparse(A)
+    check_floating(A.data)
     m, n = A.shape
     if m < n:
         raise ValueError(f"expected at least as many rows as columns, not shape {A.shape}")
