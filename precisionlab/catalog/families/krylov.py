@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from precisionlab import measure
 from precisionlab.arrays import Array, array, block, eye
 from precisionlab.arrays.sparse import SparseMatrix
 from precisionlab.catalog.entry import Entry, Problem, Standard
@@ -14,7 +15,7 @@ from precisionlab.catalog.samples import Sample
 from precisionlab.catalog.standards import exactly
 from precisionlab.sparse import krylov, stationary
 
-_GOAL = 64  # in units of u: a few times the u‖A‖‖x‖ that can be reached at the samples' condition
+_GOAL = 64  # in units of u: a few times the u‖A‖‖x‖ that can be reached for κ up to 10
 
 
 def _general(sample: Sample) -> tuple[Array, Array]:
@@ -76,27 +77,33 @@ def _grid_residual(result: Any, F: Array) -> float:
     return _ratio(_squares(exactly(F) - left @ U - U @ right), _squares(F))
 
 
-def _keywords(b: Array, finite: bool) -> dict[str, Any]:
+def _attainable(A: Array) -> int:
+    """Rounding x alone leaves a residual of u‖A‖‖x‖, which can be κu‖b‖."""
+    kappa = measure.cond(A)
+    return max(_GOAL, int(6 * kappa)) if kappa < math.inf else _GOAL
+
+
+def _keywords(b: Array, finite: bool, goal: int = _GOAL) -> dict[str, Any]:
     bits = math.ceil((b.arithmetic.t or 0) * math.log2(b.arithmetic.base))
-    return {"rtol": _GOAL * b.arithmetic.u, "maxiter": 4 * len(b) if finite else 3 * bits}
+    return {"rtol": goal * b.arithmetic.u, "maxiter": 4 * len(b) if finite else 3 * bits}
 
 
 def _standard(problem: Problem, *, finite: bool = True, preconditioned: bool = False) -> Standard:
     def run(solver: Callable[..., Any], A: Array, b: Array) -> Any:
-        keywords = _keywords(b, finite)
+        keywords = _keywords(b, finite, _attainable(A))
         if preconditioned and A.shape == (len(b), len(b)):
             weights = 1 + np.arange(len(b)) % 3 / 8
             keywords["M"] = SparseMatrix(np.diag(weights), A.arithmetic)
         return solver(SparseMatrix(A), b, **keywords)
 
-    goal = f"‖b - Ax‖₂ ≤ {_GOAL}u‖b‖₂"
+    goal = f"‖b - Ax‖₂ ≤ max({_GOAL}, 6κ₂)u‖b‖₂"
     if problem is _tall:
-        goal += f" or ‖Aᴴr‖₂ ≤ {_GOAL}u‖A‖_F‖r‖₂"
+        goal += f" or ‖Aᴴr‖₂ ≤ max({_GOAL}, 6κ₂)u‖A‖_F‖r‖₂"
     return Standard(
         problem=problem,
         run=run,
         error=_normal_residual if problem is _tall else _residual,
-        bound=lambda result, A, b: _GOAL,
+        bound=lambda result, A, b: _attainable(A),
         statement=f"{goal} within {'4n steps' if finite else '3 steps a bit'} (empirical)",
         sizes=(4, 5),
         scalable=(0, 1),
