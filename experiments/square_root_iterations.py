@@ -20,6 +20,7 @@ def definite(cond: int, arithmetic: pl.Arithmetic) -> pl.Array:
 
 def trial(cond: int, arithmetic: pl.Arithmetic, method: str) -> list[dict[str, Any]]:
     A, u = definite(cond, arithmetic), float(arithmetic.u)
+    iterates: tuple[pl.Array, ...]
     if method == "schur":
         iterates, status = (linalg.sqrtm(A),), "ok"
     else:

@@ -27,7 +27,7 @@ def exponential(A: Array) -> Array:
     if infinity_norm(A) > LARGEST_NORM:
         raise ValueError(f"the reference exponential takes norms up to {LARGEST_NORM}")
 
-    def ball(x: Fraction) -> Any:
+    def ball(x: Any) -> Any:
         return flint.arb(flint.fmpq(x.numerator, x.denominator))
 
     def middle(x: Any) -> Fraction:

@@ -85,7 +85,25 @@ def test_no_principal_value_is_a_named_failure(function):
     assert status(function, pl.array([[0, 1], [0, 0]])) == "singular"
 
 
+@pytest.mark.parametrize("spec", ["fp16", "fp32", "fp64", "mp:bits=200"])
+@pytest.mark.parametrize("function", [linalg.sqrtm, linalg.logm])
+def test_a_defective_eigenvalue_on_the_cut_is_found_although_roundoff_moves_it(function, spec):
+    for nilpotent in ([[5, -3, 2], [15, -9, 6], [10, -6, 4]], [[2, 2, -2], [5, 1, -3], [1, 5, -3]]):
+        assert status(function, pl.array(nilpotent, spec)) in ("singular", "breakdown")
+    for k in range(1, 6):
+        X = np.array([[1, k, 0], [1, k + 1, 0], [1, 1, 1]])
+        inverse = np.linalg.inv(X).round()
+        A = X[::-1] @ [[-1, 1, 0], [0, -1, 0], [0, 0, 2]] @ inverse[:, ::-1]
+        assert status(function, pl.array(A, spec)) in ("singular", "breakdown")
+
+
+def test_a_singular_matrix_has_no_logarithm():
+    assert status(linalg.logm, pl.array([[2, 1, 3], [1, 2, 3], [3, 3, 6]])) == "singular"
+
+
 def test_small_is_not_singular():
+    graded = pl.array([[1, 2.0**-150], [2.0**-150, 2.0**-200]])
+    assert close(linalg.logm(graded)[1, 1], -200 * math.log(2))
     A = pl.array([[1, 0], [0, 2.0**-200]])
     assert close(linalg.sqrtm(A)[1], [0, 2.0**-100])
     assert close(linalg.logm(A)[1], [0, -200 * math.log(2)])

@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
-from fractions import Fraction
-from functools import reduce
 from typing import Any
 
-import numpy as np
-
-from precisionlab import gallery, linalg, measure
+from precisionlab import gallery, linalg
 from precisionlab.arithmetics.real_results import Real
-from precisionlab.arrays import Array, block, eye, triu, zeros_like
+from precisionlab.arrays import eye
 from precisionlab.catalog import function_errors as errors
+from precisionlab.catalog import function_problems as problems
 from precisionlab.catalog.entry import Entry, Instability, Problem, Standard
-from precisionlab.catalog.function_errors import against, exponential, two_norm, wide
+from precisionlab.catalog.function_errors import against, exponential, two_norm
 from precisionlab.catalog.samples import Sample
 from precisionlab.catalog.standards import exactly
 
@@ -43,133 +39,6 @@ def _unstable(standard: Standard, description: str, problem: Problem) -> Standar
     return replace(standard, instability=Instability(description, problem))
 
 
-def _spread(s: Sample) -> Array:
-    """Eigenvalues near -1, 0, 1, ..., so about a unit apart."""
-    return s.matrix() / 2 + s.rounded(np.diag(np.arange(s.n) - 1.0))
-
-
-def _turning(s: Sample) -> Array:
-    """A matrix with a pair of eigenvalues near ±2i."""
-    skew = np.zeros((s.n, s.n))
-    skew[:1, 1:2], skew[1:2, :1] = 2, -2
-    return s.matrix() + s.rounded(skew)
-
-
-def _clustered(s: Sample) -> Array:
-    return s.matrix() / 32 + s.rounded(np.diag(np.arange(s.n) % 2))
-
-
-def _near_identity(s: Sample) -> Array:
-    return s.matrix() / 3 + eye(s.n, s.arithmetic)
-
-
-def _two_sided(s: Sample) -> Array:
-    return s.dominant() * (-1) ** np.arange(s.n)
-
-
-def _anti_block(s: Sample) -> Array:
-    B, C = s.matrix(), 2 * s.dominant()
-    return block([[zeros_like(B), B], [C, zeros_like(B)]])
-
-
-def _jordan(s: Sample) -> tuple[Array, Array]:
-    values = s.random(2)[np.minimum(np.arange(s.n) // 2, 1)] / 2
-    links = s.rounded(np.eye(s.n, k=1) * (np.arange(s.n) != 2))
-    return s.dominant(), links + eye(s.n, s.arithmetic) * values
-
-
-def _nearly_defective(s: Sample) -> tuple[Array]:
-    return (s.rounded([["1.00000001", 1], [0, "0.99999999"]]),)
-
-
-def _cancelling(s: Sample) -> tuple[Array]:
-    return (s.rounded([[-30, 1], [1, -31]]),)
-
-
-def _polynomial(p: Array, A: Array) -> Array:
-    A, identity = exactly(A), eye(len(A), "exact")
-    return reduce(lambda F, b: F @ A + b * identity, exactly(p), zeros_like(A))
-
-
-def _polynomial_error(F: Array, A: Array, p: Array) -> Real:
-    return _entrywise(F, _polynomial(p, A), _polynomial(_moduli(p), _moduli(A)))
-
-
-def _moduli(A: Array) -> Array:
-    return abs(exactly(A.real)) + abs(exactly(A.imag))
-
-
-def _entrywise(F: Array, truth: Array, size: Array) -> Real:
-    """The error beside a size; what falls under the normal range is not held against it."""
-    return measure.relative_error(exactly(F) - truth + size + _floor(F), size + _floor(F))
-
-
-def _floor(F: Array) -> Fraction:
-    return F.arithmetic.min_normal or Fraction(0)
-
-
-def _jordan_error(F: Array, X: Array, J: Array) -> Real:
-    return measure.relative_error(exactly(F) @ exactly(X), exactly(X) @ exponential(J))
-
-
-def _pade_error(truth: Callable[[Array], tuple[Array, Array]]) -> Callable[..., Real]:
-    def error(F: Array, A: Array) -> Real:
-        N, D = truth(A)
-        return measure.relative_error(D @ exactly(F), N)
-
-    return error
-
-
-def _exp_pade(A: Array) -> tuple[Array, Array]:
-    c = exactly([1, 30, 420, 3360, 15120, 30240])
-    return _polynomial(c, A), _polynomial(c, -A)
-
-
-def _log_pade(A: Array) -> tuple[Array, Array]:
-    X = exactly(A) - eye(len(A), "exact")
-    return _polynomial(exactly([11, 60, 60, 0]), X), _polynomial(exactly([3, 36, 90, 60]), X)
-
-
-def _simpson(A: Array) -> Array:
-    terms = [w * exponential(exactly(A) * k / 4) for k, w in enumerate((1, 4, 2, 4, 1))]
-    return sum(terms, zeros_like(terms[0])) / 12
-
-
-def _condition(A: Array) -> Array:
-    if not A.size:
-        return wide(0)
-    return (
-        errors.kronecker_norm(A) * errors.frobenius_norm(A) / errors.frobenius_norm(exponential(A))
-    )
-
-
-def _jordan_bound(X: Array, J: Array) -> Array:
-    if not X.size:
-        return wide(0)
-    s, growth = measure.singular_values(X, bits=400), np.exp(wide(J.diagonal().real))
-    labels = np.cumsum([0, *(J.diagonal(1) == 0)])
-    orders = np.bincount(labels)[labels]
-    return wide(s[0]) / wide(s[-1]) * wide(max(growth * orders))
-
-
-def _schur_bound(T: Array) -> Array:
-    N = abs(wide(triu(T, 1)))
-    powers = [_polynomial(exactly([1] + [0] * r), N) / math.factorial(r) for r in range(len(T))]
-    return sum(map(errors.frobenius_norm, powers), wide(0))
-
-
-def _norm_bound(T: Array) -> Array:
-    x = two_norm(triu(T, 1))
-    series = sum((x**k / math.factorial(k) for k in range(len(T))), wide(0))
-    return series * np.exp(wide(T.diagonal().real.max())) if T.size else series
-
-
-def _root_derivative_error(L: Array, A: Array, E: Array) -> Real:
-    """X is the root in 400 bits, and is itself checked by its exact square."""
-    X, L = exactly(linalg.sqrtm(wide(A))), exactly(L)
-    return max(errors.root_error(X, A), measure.relative_error(X @ L + L @ X, E))
-
-
 def _given(standard: Standard, run: Callable[..., Any]) -> Standard:
     return replace(standard, run=run)
 
@@ -179,27 +48,25 @@ def _limit(standard: Standard) -> Standard:
     return replace(standard, error=lambda result, A: standard.error(result.X, A))
 
 
-def _triangle(s: Sample) -> Array:
-    return triu(s.dominant())
-
-
 _RELATIVE = "relative error"
-_EXP = _standard(lambda s: 2 * _spread(s), against(exponential), _RELATIVE, 20)
-_MILD_EXP = _standard(_spread, against(exponential), _RELATIVE, 20)
-_BY_DIFFERENCES = _unstable(_MILD_EXP, "two eigenvalues 2e-8 apart", _nearly_defective)
+_EXP = _standard(lambda s: 2 * problems.spread(s), against(exponential), _RELATIVE, 20)
+_MILD_EXP = _standard(problems.spread, against(exponential), _RELATIVE, 20)
+_BY_DIFFERENCES = _unstable(_MILD_EXP, "two eigenvalues 2e-8 apart", problems.nearly_defective)
 _UNSCALED = "a large negative definite matrix, on which the terms cancel"
-_SIN = _standard(_turning, against(errors.sine), _RELATIVE)
-_COS = _standard(_turning, against(errors.cosine), _RELATIVE)
+_SIN = _standard(problems.turning, against(errors.sine), _RELATIVE)
+_COS = _standard(problems.turning, against(errors.cosine), _RELATIVE)
 _ROOT = _standard(Sample.dominant, errors.root_error, "X is principal, and ‖X² - A‖/‖A‖")
 _NEWTON_ROOT = _unstable(
     _ROOT, "a Hilbert matrix, with κ₂ far over 9", lambda s: (gallery.hilbert(3, s.arithmetic),)
 )
 _LOG = replace(
-    _standard(_near_identity, errors.logarithm_error, ""),
+    _standard(problems.near_identity, errors.logarithm_error, ""),
     bound=lambda X, A: 10 * len(A) * max(1.0, float(errors.infinity_norm(X))),
     statement="X is principal, and ‖exp X - A‖/‖A‖ ≤ 10nu·max(1, ‖X‖) (empirical)",
 )
-_SIGN = _standard(_two_sided, errors.sign_error, "SA is positive stable; S² - I and SA - AS are")
+_SIGN = _standard(
+    problems.two_sided, errors.sign_error, "SA is positive stable; S² - I and SA - AS are"
+)
 _POLAR = _standard(
     lambda s: s.random(s.n + 1, s.n) / 4 + eye((s.n + 1, s.n), s.arithmetic),
     errors.polar_error,
@@ -208,7 +75,7 @@ _POLAR = _standard(
 _POLYNOMIAL = Standard(
     problem=lambda s: (s.matrix(), s.random(10)),
     run=lambda function, A, p: function(p, A),
-    error=_polynomial_error,
+    error=problems.polynomial_error,
     bound=lambda F, A, p: len(p) * (len(A) + 3),
     statement="error ≤ (q + 1)(n + 3)u·‖|p|(|A|)‖",
     sizes=(3, 5),
@@ -216,7 +83,7 @@ _POLYNOMIAL = Standard(
 _POWER = Standard(
     problem=lambda s: (s.dominant() / 2,),
     run=lambda function, A: function(A, 13),
-    error=lambda F, A: _polynomial_error(F, A, exactly([1] + [0] * 13)),
+    error=lambda F, A: problems.polynomial_error(F, A, exactly([1] + [0] * 13)),
     bound=lambda F, A: 13 * (len(A) + 2),
     statement="error ≤ s(n + 2)u·‖|A|^s‖",
     sizes=(3, 5),
@@ -250,7 +117,7 @@ def _plain(function: Callable[..., Any], summary: str, reference: str, standard:
 
 
 def _waves(function: Callable[..., Any], name: str, standard: Standard) -> list[Entry]:
-    series = _unstable(standard, "a large matrix, on which the terms cancel", _cancelling)
+    series = _unstable(standard, "a large matrix, on which the terms cancel", problems.cancelling)
     return _methods(
         function,
         ("exponential", f"The {name} from the exponential", "", standard),
@@ -266,7 +133,7 @@ ENTRIES = (
             "block-parlett",
             "Block Schur-Parlett",
             "Sec 9.1.5",
-            _of_exp(replace(_MILD_EXP, problem=lambda s: (_clustered(s),))),
+            _of_exp(replace(_MILD_EXP, problem=lambda s: (problems.clustered(s),))),
         ),
         ("parlett", "Schur-Parlett", "Alg 9.1.1", _of_exp(_BY_DIFFERENCES)),
         (
@@ -288,7 +155,7 @@ ENTRIES = (
         "f(A) from a given Jordan form",
         "Sec 9.1.1",
         _given(
-            _standard(_jordan, _jordan_error, "the residual of FX = X·f(J)"),
+            _standard(problems.jordan, problems.jordan_error, "the residual of FX = X·f(J)"),
             lambda f, X, J: f(X, J, "exp"),
         ),
     ),
@@ -303,7 +170,7 @@ ENTRIES = (
         "Simpson's rule for the integral of f(At)",
         "Sec 9.2.6",
         _given(
-            _standard(_spread, against(_simpson), "error against the exact rule"),
+            _standard(problems.spread, against(problems.simpson), "error against the exact rule"),
             lambda f, A: f(A, "exp", 0, 1, intervals=4),
         ),
     ),
@@ -317,14 +184,14 @@ ENTRIES = (
             "taylor",
             "The exponential's Taylor series",
             "Sec 9.2.3",
-            _unstable(_MILD_EXP, _UNSCALED, _cancelling),
+            _unstable(_MILD_EXP, _UNSCALED, problems.cancelling),
         ),
         ("diagonalization", "The exponential by diagonalization", "Sec 9.1.3", _BY_DIFFERENCES),
         (
             "anti-block",
             "The exponential of [0 B; C 0]",
             "Higham",
-            _standard(_anti_block, against(exponential), _RELATIVE, 5),
+            _standard(problems.anti_block, against(exponential), _RELATIVE, 5),
         ),
     ),
     *_methods(
@@ -333,7 +200,9 @@ ENTRIES = (
             "pade",
             "The exponential's Padé approximant, by even and odd parts",
             "Sec 9.3.1",
-            _standard(Sample.matrix, _pade_error(_exp_pade), "the residual of DF = N"),
+            _standard(
+                Sample.matrix, problems.pade_error(problems.exp_pade), "the residual of DF = N"
+            ),
         ),
         degree=5,
     ),
@@ -359,7 +228,7 @@ ENTRIES = (
         "An invariant subspace from the sign and pivoted QR",
         "Sec 9.4.1",
         _standard(
-            _two_sided,
+            problems.two_sided,
             errors.right_subspace_error,
             "the eigenvalues are the right ones; the residual and ‖QᴴQ - I‖ are",
         ),
@@ -405,7 +274,11 @@ ENTRIES = (
             "pade",
             "The logarithm's (3, 3) Padé approximant",
             "Sec 9.4.4",
-            _standard(_near_identity, _pade_error(_log_pade), "the residual of DF = N"),
+            _standard(
+                problems.near_identity,
+                problems.pade_error(problems.log_pade),
+                "the residual of DF = N",
+            ),
         ),
     ),
     _plain(
@@ -414,7 +287,7 @@ ENTRIES = (
         "Sec 9.1.6",
         _of_exp(
             _standard(
-                lambda s: (_spread(s), s.random(s.n, s.n)),
+                lambda s: (problems.spread(s), s.random(s.n, s.n)),
                 against(errors.exponential_derivative),
                 _RELATIVE,
                 20,
@@ -429,7 +302,7 @@ ENTRIES = (
         standard=replace(
             _standard(
                 lambda s: (s.dominant(), s.random(s.n, s.n)),
-                _root_derivative_error,
+                problems.root_derivative_error,
                 "the residual of XL + LX = E",
                 20,
             ),
@@ -440,7 +313,11 @@ ENTRIES = (
         linalg.funm_cond,
         "The relative condition number of f(A)",
         "Sec 9.1.6",
-        _of_exp(replace(_standard(_spread, against(_condition), _RELATIVE, 20), sizes=(2,))),
+        _of_exp(
+            replace(
+                _standard(problems.spread, against(problems.condition), _RELATIVE, 20), sizes=(2,)
+            )
+        ),
     ),
     _plain(
         linalg.expm_cond,
@@ -460,14 +337,15 @@ ENTRIES = (
         linalg.expm_bound,
         "The Schur bound on ‖exp(At)‖₂",
         "Sec 9.3.2",
-        _standard(_triangle, against(_norm_bound), _RELATIVE),
+        _standard(problems.triangle, against(problems.norm_bound), _RELATIVE),
     ),
     _plain(
         linalg.funm_schur_bound,
         "The Schur bound on f(A) - g(A)",
         "Sec 9.2.2",
         _given(
-            _standard(_triangle, against(_schur_bound), _RELATIVE), lambda f, T: f(T, [1] * len(T))
+            _standard(problems.triangle, against(problems.schur_bound), _RELATIVE),
+            lambda f, T: f(T, [1] * len(T)),
         ),
     ),
     _plain(
@@ -475,7 +353,8 @@ ENTRIES = (
         "The Jordan bound on f(A) - g(A)",
         "Sec 9.2.2",
         _given(
-            _standard(_jordan, against(_jordan_bound), _RELATIVE), lambda f, X, J: f(X, J, "exp")
+            _standard(problems.jordan, against(problems.jordan_bound), _RELATIVE),
+            lambda f, X, J: f(X, J, "exp"),
         ),
     ),
 )

@@ -88,7 +88,7 @@ def taylor_series(A: Array, f: Analytic, center: Any, degree: int | None = None)
     """Sum f's series about the center, to the degree or until its terms are negligible."""
     center = like(A, center)
     M, power = shifted(A, -center), identity_like(A)
-    F = f(center) * power
+    F: Array = f(center) * power
     last = 200 + 20 * bits(A) + 2 * len(A) if degree is None else check_count("degree", degree)
     # A derivative can vanish at the center by chance, so it is looked at along the diagonal too.
     places = shifted(A, 0).diagonal() if f.name is None else center.reshape(1)

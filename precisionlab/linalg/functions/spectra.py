@@ -5,10 +5,12 @@ from __future__ import annotations
 from fractions import Fraction
 
 from precisionlab.arrays import Array, tril
+from precisionlab.arrays.scaling import leading_exponents
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.general.schur_form import Schur, schur
 from precisionlab.linalg.functions.sizes import shifted, size
 from precisionlab.linalg.symmetric.hermitian import adjoint, roundoff_level
+from precisionlab.linalg.systems.lu import lu
 
 
 def is_triangular(A: Array) -> bool:
@@ -35,15 +37,32 @@ def blur(A: Array) -> Fraction:
     return Fraction(0) if is_triangular(A) else roundoff_level(A) * size(A, "max")
 
 
+def is_singular_but_for_roundoff(A: Array) -> bool:
+    """Whether a pivot is no more than the roundoff in what cancelled to form it, at any grading."""
+    factors = lu(A.scalb(-leading_exponents(A, 1)))
+    cancelled = (abs(factors.L) * abs(factors.U).T).sum(axis=1).to_fractions()
+    pivots = abs(factors.U.diagonal()).to_fractions()
+    return bool((pivots <= min(4 * A.arithmetic.u_product, Fraction(1, 4)) * cancelled).any())
+
+
 def check_off_the_cut(A: Array, values: Array, name: str, *, allow_zero: bool = False) -> None:
-    if ((values.real < 0) & (abs(values.imag) <= blur(A))).any():
+    """Refuse an eigenvalue on the closed negative real axis.
+
+    Roundoff moves a defective one far from the axis, so the matrix is tested as well.
+    """
+    is_exact = is_triangular(A)
+    has_zero = (values == 0).any()
+    if not allow_zero and (has_zero if is_exact else has_zero or is_singular_but_for_roundoff(A)):
+        message = f"there is no principal {name}: the matrix is singular in {A.arithmetic}"
+        raise Breakdown(message, Status.singular)
+    left = values[values.real < 0]
+    reach = A.arithmetic.u_product * (2 * size(A, "max")) ** 4
+    split = [] if is_exact else [z.real for z in left if z.imag.to_fractions().item() ** 4 <= reach]
+    if (abs(left.imag) <= blur(A)).any() or any(
+        is_singular_but_for_roundoff(shifted(A, -x)) for x in split
+    ):
         raise Breakdown(
             f"there is no principal {name}: in {A.arithmetic} an eigenvalue is real and negative"
-        )
-    if not allow_zero and (values == 0).any():
-        raise Breakdown(
-            f"there is no principal {name}: the matrix is singular in {A.arithmetic}",
-            Status.singular,
         )
 
 

@@ -20,8 +20,11 @@ from precisionlab.linalg.functions.iteration import (
 )
 from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.sign import signm_iteration
+from precisionlab.linalg.functions.sizes import size
 from precisionlab.linalg.functions.spectra import (
     check_off_the_cut,
+    is_singular_but_for_roundoff,
+    is_triangular,
     transformed_back,
     triangular_form,
 )
@@ -141,13 +144,18 @@ def _by_schur(A: Array) -> Array:
     form = triangular_form(A)
     check_off_the_cut(A, form.values, "square root", allow_zero=True)
     k = int((form.values != 0).sum())
-    if k == len(A):
-        return transformed_back(form, triangular_root(form.T), real=not A.is_complex)
-    form = reorder_schur(form, form.values != 0)
+    form = form if k == len(A) else reorder_schur(form, form.values != 0)
     T, R = form.T, zeros_like(form.T)
-    if (T[k:, k:] != 0).any():
-        message = f"there is no principal square root: in {A.arithmetic} zero is defective"
-        raise Breakdown(message, Status.singular)
     R[:k, :k] = triangular_root(T[:k, :k])
     R[:k, k:] = solve_triangular_sylvester(R[:k, :k], R[k:, k:], T[:k, k:])
+    if (T[k:, k:] != 0).any() or _is_root_of_roundoff(R, A):
+        message = f"there is no principal square root: in {A.arithmetic} zero is defective"
+        raise Breakdown(message, Status.singular)
     return transformed_back(form, R, real=not A.is_complex)
+
+
+def _is_root_of_roundoff(R: Array, A: Array) -> bool:
+    """Roundoff splits a defective zero, and then ‖R‖²/‖A‖ is 1/√u or more; if A is normal, √n."""
+    growth = size(R, "fro") ** 2 / size(A, "fro")
+    is_large = growth**4 * A.arithmetic.u > len(A) ** 2
+    return is_large and not is_triangular(A) and is_singular_but_for_roundoff(A)
