@@ -88,14 +88,15 @@ def taylor_series(A: Array, f: Analytic, center: Any, degree: int | None = None)
     """Sum f's series about the center, to the degree or until its terms are negligible."""
     center = like(A, center)
     M, power = shifted(A, -center), identity_like(A)
-    F: Array = f(center) * power
+    F = f(center) * power
     last = 200 + 20 * bits(A) + 2 * len(A) if degree is None else check_count("degree", degree)
     # A derivative can vanish at the center by chance, so it is looked at along the diagonal too.
-    places = shifted(A, 0).diagonal() if f.name is None else center.reshape(1)
+    places = A.diagonal() if f.name is None else center.reshape(1)
     negligible = 0
     with in_range("the Taylor series") as check:
         for k in range(1, last + 1):
-            power = M @ power / f.divisor(center, k)
+            divisor: Array | int = f.divisor(center, k)
+            power = M @ power / divisor
             if not (power != 0).any():
                 check(k)
                 return F
