@@ -8,14 +8,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from precisionlab.arrays import Array, array, like, zeros_like
+from precisionlab.arrays import Array, zeros_like
 from precisionlab.arrays.checks import right_hand_side, stop_on_overflow
 from precisionlab.failures import Breakdown, Status
-from precisionlab.linalg.structured.vectors import (
-    as_columns,
-    check_hermitian_column,
-    check_vector,
-)
+from precisionlab.linalg.rank_structured.conversion import TRANSFORMS, solve_by_conversion
+from precisionlab.linalg.rank_structured.operands import column_and_row
+from precisionlab.linalg.structured.vectors import as_columns, check_hermitian_column
 from precisionlab.options import check_choice
 
 
@@ -74,10 +72,12 @@ def yule_walker(c: Array, *, method: str = "durbin") -> YuleWalker:
     return YuleWalker(y, reflections, pivot.copy())
 
 
-def solve_toeplitz(c_or_cr: Array | tuple[Array, Any], b: Any) -> Array:
-    """Solve Tx = b for a Toeplitz matrix T by Levinson's recurrence, in O(n) storage.
+def solve_toeplitz(
+    c_or_cr: Array | tuple[Array, Any], b: Any, *, method: str = "levinson"
+) -> Array:
+    """Solve Tx = b for a Toeplitz matrix T, by default by Levinson's recurrence in O(n) storage.
 
-    It takes 4n² operations given c alone, and 6n² given (c, r). There is no pivoting. For a
+    That takes 4n² operations given c alone, and 6n² given (c, r). There is no pivoting. For a
     positive definite T the residual is usually comparable to Cholesky's, but otherwise an ill
     conditioned leading block spoils the solution, however well conditioned T is.
 
@@ -88,6 +88,9 @@ def solve_toeplitz(c_or_cr: Array | tuple[Array, Any], b: Any) -> Array:
         r is the conjugate of c by default.
     b
         A vector, or a matrix of right-hand sides.
+    method
+        "levinson", or "fourier" or "trigonometric", which convert T to Cauchy-like form and pivot.
+        They take O(n²) operations and storage; `solve_displacement` has their errors and failures.
 
     Raises
     ------
@@ -96,7 +99,7 @@ def solve_toeplitz(c_or_cr: Array | tuple[Array, Any], b: Any) -> Array:
 
     References
     ----------
-    Golub and Van Loan, Algorithm 4.7.2 and section 4.7.8.
+    Golub and Van Loan, Algorithm 4.7.2, and sections 4.7.8 and 12.1.8.
 
     Examples
     --------
@@ -104,7 +107,12 @@ def solve_toeplitz(c_or_cr: Array | tuple[Array, Any], b: Any) -> Array:
     >>> print(pl.linalg.solve_toeplitz((c, [1, -1, -2, -3]), [1, 2, 2, 5]))
     [ 5/3   -1 -8/3  7/3]
     """
-    c, r = _column_and_row(c_or_cr)
+    check_choice("method", method, ("levinson", *TRANSFORMS))
+    if method != "levinson":
+        return solve_by_conversion(c_or_cr, None, b, method)
+    c, r = column_and_row(c_or_cr)
+    if r is None and c[:1].imag.any():  # so T is not Hermitian
+        r = c.conj()
     x = right_hand_side(c, b)
     X, n = as_columns(x), len(c)
     # The leading block T of each order has Tw = -c[1:] and Tᵀy = -r[1:].
@@ -198,23 +206,6 @@ def _border(c: Array, X: Array, target: Array, z: Array, pivot: Array) -> None:
     last = (target - c[k:0:-1] @ X[:k]) / pivot
     X[:k].add_product(z[:, None], last[None])
     X[k] = last
-
-
-def _column_and_row(c_or_cr: Array | tuple[Array, Any]) -> tuple[Array, Array | None]:
-    """Return c and r, both complex if either is. For a Hermitian matrix, r is None."""
-    if not isinstance(c_or_cr, tuple):
-        check_vector("c", c_or_cr)
-        return c_or_cr, (c_or_cr.conj() if c_or_cr[:1].imag.any() else None)
-    if len(c_or_cr) != 2:
-        raise ValueError(f"expected c or a pair (c, r), not a tuple of {len(c_or_cr)}")
-    c, r = c_or_cr
-    check_vector("c", c)
-    with stop_on_overflow("rounding the first row"):
-        r = like(c, r)
-    if r.shape != c.shape:
-        raise ValueError(f"c has shape {c.shape}, but r has shape {r.shape}")
-    check_vector("r", r[1:])
-    return (array(c, c.arithmetic, dtype=complex) if r.is_complex else c), r
 
 
 def _check_positive(pivot: Array, k: int) -> None:
