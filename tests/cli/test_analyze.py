@@ -62,7 +62,8 @@ def test_failures_are_rows():
     [
         (["absent.mtx"], "absent.mtx: No such file"),
         (["A.mtx", "-a", "fp17"], "unknown name 'fp17'"),
-        (["b.mtx"], "must be square"),
+        (["b.mtx"], "only a vector"),
+        (["b.mtx", "--sparse"], "only square systems"),
         (["A.mtx", "--rhs", "b.mtx"], "does not fit"),
         (["cut.mtx"], "line 6: the header states 4 entries, but the file has 3"),
         (["."], "directory"),
@@ -146,3 +147,33 @@ def test_real_matrices(name, fp16):
     assert table.backward_error["fp32"] == pytest.approx(
         np.abs(b - exact @ x).max() / scale, rel=1e-6
     )
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["t.csv", "--response", "y", "--predictor", "x", "--no-intercept"],
+        ["gallery:poisson:3", "--sparse"],
+    ],
+)
+def test_other_routes_write_reports_that_verify(arguments):
+    Path("t.csv").write_text("site,x,y\na,0.1,1\nb,2,3\nc,3,7\n")
+    assert json.loads(cli("analyze", *arguments, "--json", "--out", "out").stdout)["met"]
+    cli("verify", "out")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["--response", "y"], "text in column 'site'"),
+        (["--response", "Y"], "did you mean 'y'?"),
+        (["--response", "y", "--row-labels"], "line 3: column 'z' has 'NA'"),
+        (["--response", "site"], "holds text"),
+        (["--response", "y", "--sparse"], "takes no sparse route"),
+        (["--no-intercept"], "need response"),
+    ],
+)
+def test_bad_regressions(arguments, cause):
+    Path("t.csv").write_text("site,x,z,y\na,0.1,1,1\nb,2,NA,3\nc,3,2,7\n")
+    (message,) = cli("analyze", "t.csv", *arguments, status=2).stderr.splitlines()
+    assert cause in message

@@ -8,7 +8,7 @@ import scipy.io
 
 import precisionlab as pl
 from precisionlab import lab
-from precisionlab.lab.analysis import analyzer, recipes, search
+from precisionlab.lab.analysis import recipes, search, square
 from precisionlab.lab.analysis.system import System
 
 from support import DATA, assert_same, needs_data
@@ -156,7 +156,7 @@ def test_a_large_matrix_says_first_what_it_leaves_out():
     result = lab.analyze(np.eye(151), notify=events.append, progress=lambda *_: events.append(None))
     assert "-a fp128" in events[0]
     assert "fp128" not in set(result.table.arithmetic)
-    _, factors, (notice,) = analyzer._default_ladder(2000, is_complex=True)
+    _, factors, (notice,) = square._default_ladder(2000, is_complex=True)
     assert factors == ["fp32", "fp64"]
     assert "none is in bf16 or fp16" in notice
 

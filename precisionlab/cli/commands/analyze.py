@@ -11,9 +11,14 @@ def _reading(help: str, *flags: str, **settings: Any) -> Any:
     return typer.Option(*flags, help=help, rich_help_panel="Reading files", **settings)
 
 
+def _regression(help: str, *flags: str, **settings: Any) -> Any:
+    return typer.Option(*flags, help=help, rich_help_panel="Regression", **settings)
+
+
 def analyze(
     matrix: Annotated[
-        str, typer.Argument(help="A file with a square matrix, or a name like gallery:hilbert:12.")
+        str,
+        typer.Argument(help="A matrix file, a data table, or a name like gallery:hilbert:12."),
     ],
     rhs: Annotated[
         str | None,
@@ -23,7 +28,7 @@ def analyze(
         float | None,
         typer.Option(
             metavar="ERROR",
-            help="The forward error to meet; by default 1e-6. Without it, -a solves by plain LU.",
+            help="The forward error to meet; by default 1e-6. Without it, -a only solves.",
         ),
     ] = None,
     arithmetics: Arithmetics = None,
@@ -32,6 +37,24 @@ def analyze(
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write a report here.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
+    sparse: Annotated[
+        bool | None,
+        typer.Option(
+            "--sparse/--dense", help="By default a sparse A of order over 2,500 stays so."
+        ),
+    ] = None,
+    response: Annotated[
+        str | None, _regression("Fit this column of a data table by least squares.", metavar="NAME")
+    ] = None,
+    predictors: Annotated[
+        list[str] | None,
+        _regression(
+            "A column to fit by; repeat it. By default, all.", "--predictor", metavar="NAME"
+        ),
+    ] = None,
+    intercept: Annotated[
+        bool, _regression("Whether to fit a constant too.", "--intercept/--no-intercept")
+    ] = True,
     delimiter: Annotated[str | None, _reading("What separates the cells of a row.")] = None,
     decimal: Annotated[str | None, _reading("The decimal mark: a point or a comma.")] = None,
     encoding: Annotated[str | None, _reading("The text encoding, such as cp1252.")] = None,
@@ -47,7 +70,7 @@ def analyze(
     solution_name: Annotated[str | None, _reading("The same for --solution.")] = None,
     empty: Annotated[str | None, _reading("The value of an empty cell, such as 0.")] = None,
     max_size: Annotated[
-        int | None, _reading("The largest order to accept; by default 32,768.", min=1, metavar="N")
+        int | None, _reading("The largest dense order; by default 32,768.", min=1, metavar="N")
     ] = None,
 ) -> None:
     """Find the cheapest precision and solver that meet a target error on your system."""
@@ -57,6 +80,10 @@ def analyze(
     options = _given(
         target=target,
         arithmetics=arithmetics or None,
+        sparse=sparse,
+        response=response,
+        predictors=predictors or None,
+        intercept=None if intercept else False,
         delimiter=delimiter,
         decimal=decimal,
         encoding=encoding,

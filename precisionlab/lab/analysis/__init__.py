@@ -1,6 +1,7 @@
-"""What precision does a user's own linear system need?"""
+"""What precision does a user's own linear system or regression need?"""
 
-from precisionlab.lab.analysis.analyzer import DEFAULT_ARITHMETICS, DEFAULT_TARGET, analyze
+from precisionlab.lab.analysis.analyzer import DEFAULT_TARGET, analyze
+from precisionlab.lab.analysis.question import DEFAULT_ARITHMETICS
 from precisionlab.lab.analysis.recipes import Recipe
 from precisionlab.lab.analysis.reporting import recompute, report_of
 from precisionlab.lab.analysis.result import Analysis

@@ -1,37 +1,22 @@
-"""`analyze`: from a user's system to a verdict."""
+"""`analyze`: from a user's problem to the route that gives its verdict."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import replace
-from pathlib import PurePath
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-import pandas as pd
-
 from precisionlab.arithmetics.arithmetic import ArithmeticLike, arithmetic
-from precisionlab.arrays import Array
-from precisionlab.failures import Status
-from precisionlab.lab.analysis import diagnosis, inputs, verdicts
-from precisionlab.lab.analysis.recipes import Recipe, code_lines
+from precisionlab.arrays.sparse import SparseMatrix
+from precisionlab.lab.analysis import inputs
+from precisionlab.lab.analysis.least_squares.route import analyze_least_squares
+from precisionlab.lab.analysis.question import Question
 from precisionlab.lab.analysis.result import Analysis
-from precisionlab.lab.analysis.search import Row, candidates, search
-from precisionlab.lab.analysis.system import System
+from precisionlab.lab.analysis.sparse.route import analyze_sparse
+from precisionlab.lab.analysis.square import analyze_square
 from precisionlab.lab.sweeps import Progress
 
-DEFAULT_ARITHMETICS = ("bf16", "fp16", "fp32", "fp64", "fp128")
 DEFAULT_TARGET = 1e-6
-
-_SLOW = "fp128"
-# The largest orders at which the default ladder spends n³ and n² operations in it.
-_SLOW_FACTOR_ORDER, _SLOW_RESIDUAL_ORDER = 150, 1500
-_SHORT, _SLOW_COMPLEX_ORDER = ("bf16", "fp16"), 300
-_COLUMNS = (
-    *("arithmetic", "algorithm", "scaling", "working", "residual", "status", "u", "cost"),
-    *("steps", "gmres_steps", "backward_error", "componentwise_backward_error", "forward_error"),
-    *("growth_factor", "meets_target", "note"),
-)
 
 
 def analyze(
@@ -41,6 +26,10 @@ def analyze(
     target: float | None = None,
     arithmetics: Iterable[ArithmeticLike] | ArithmeticLike | None = None,
     solution: Any = None,
+    response: str | None = None,
+    predictors: Sequence[str] | None = None,
+    intercept: bool = True,
+    sparse: bool | None = None,
     progress: Progress | None = None,
     notify: Callable[[str], None] | None = None,
     **options: Any,
@@ -48,7 +37,9 @@ def analyze(
     """Find the cheapest way to solve Ax = b to a target forward error, or say why there is none.
 
     It measures LU, Cholesky and LDL as they suit A, with and without scaling, and iterative
-    refinement, against the certified solution of the system exactly as given.
+    refinement, against the certified solution of the system exactly as given. A rectangular A or a
+    data table is a least-squares problem. A large sparse A stays sparse: then factorizations and
+    Krylov solvers are searched, and forward errors and condition numbers are estimates.
 
     Parameters
     ----------
@@ -60,9 +51,15 @@ def analyze(
         nor `solution` is given.
     arithmetics
         The ladder to build recipes from: by default bf16, fp16, fp32, fp64 and fp128. Given
-        with no target, each one just solves by plain LU.
+        with no target, each one just solves by a plain factorization.
     solution
         An x computed elsewhere. It is measured, and judged by `target`, in place of a search.
+    response, predictors, intercept
+        With a response, A is the path of a data table, and that column is fitted by the named
+        predictors, or by all the other columns, and by a constant unless `intercept` is False.
+    sparse
+        Whether to take the sparse route. By default it is taken if A has over 2,500 rows and at
+        most one entry in 20 is nonzero.
     progress
         Called with the number of recipes done and their total.
     notify
@@ -80,6 +77,8 @@ def analyze(
     'conditioning'
     >>> pl.lab.analyze([[3]], [1], solution=["0.333"]).forward_error
     0.001
+    >>> pl.lab.analyze([[1, 2], [2, 4], [3, 6]], [1, 0, 1]).reason
+    'rank-deficient'
     """
     specs = _specs(arithmetics)
     if target is None and specs is None and solution is None:
@@ -88,63 +87,29 @@ def analyze(
         raise ValueError(f"the target must be a positive number, such as 1e-10, not {target:g}")
     options = {name: value for name, value in options.items() if value is not None}
     inputs.check_options(options)
-    matrix = inputs.load_matrix(A, options)
-    n = len(matrix.values)
-    rhs = None if b is None else inputs.load_columns("b", b, n, options)
-    given = None if solution is None else inputs.load_columns("x", solution, n, options)
-    searching = target is not None and given is None
-    if searching and rhs and not (rhs.values != 0).any(axis=0).all():
+    table, rhs = None, None
+    if response is not None:
+        if b is not None or sparse:
+            other = "sparse route (--sparse)" if sparse else "other right-hand side (--rhs)"
+            raise ValueError(f"a data table with a response takes no {other}")
+        model: dict[str, Any] = {} if intercept else {"intercept": False}
+        model |= {} if predictors is None else {"predictors": predictors}
+        table = inputs.load_table(A, response, model | options)
+        matrix, rhs = table.matrix, table.rhs
+    elif predictors is not None or not intercept:
+        raise ValueError("predictors and an intercept need response= (--response) and a data table")
+    else:
+        matrix = inputs.load_matrix(A, options, sparse)
+    shape = m, n = matrix.values.shape
+    if b is not None:
+        rhs = inputs.load_columns("b", b, shape, options)
+    given = None if solution is None else inputs.load_columns("x", solution, shape, options).values
+    question = Question(matrix, rhs, table, given, target, specs, progress, notify)
+    if question.is_search and rhs and not (rhs.values != 0).any(axis=0).all():
         raise ValueError("a right-hand side is zero, so its solution is zero in every precision")
-
-    factors = specs or []
-    notices: list[str] = []
-    if specs is None and searching:
-        specs, factors, notices = _default_ladder(n, matrix.values.is_complex)
-    if notify:
-        for notice in notices:
-            notify(notice)
-
-    system = System(matrix.values, rhs.values if rhs else inputs.row_sums(matrix.values))
-    checked = [] if given is None else [_check(system, given.values, target)]
-    singular = system.solver.is_singular
-    definite = None
-    if system.is_hermitian:
-        definite = not singular and diagnosis.is_definite(system.exact_A)
-    listed = [Recipe("lu-partial", spec) for spec in factors]
-    if target and searching and not singular:
-        listed = candidates(system, specs or [], factors, definite, target)
-    rows = search(system, listed, target, progress)
-    conditions, estimated = diagnosis.condition_numbers(system)
-    analysis = Analysis(
-        matrix=matrix.path,
-        rhs=_describe(rhs),
-        n=n,
-        nonzeros=len(system.entries),
-        is_complex=system.A.is_complex,
-        hermitian=system.is_hermitian,
-        singular=singular,
-        positive_definite=definite,
-        condition_numbers=conditions,
-        estimated=estimated,
-        formats=diagnosis.survey_formats(system, specs or [], definite),
-        table=_table([*checked, *rows.values()]),
-        notices=tuple(notices),
-        target=target,
-    )
-    if checked:
-        verdict = verdicts.on_solution(checked[0], target)
-        return _concluded(analysis, checked[0], verdict, "singular" if singular else None)
-    if target is None:
-        return analysis
-    if singular:
-        return replace(analysis, met=False, reason="singular", verdict=verdicts.SINGULAR)
-    if (recipe := verdicts.cheapest(rows)) is None:
-        reason, verdict = verdicts.failure(system, rows, conditions["inf"], target)
-        return replace(analysis, met=False, reason=reason, verdict=verdict)
-    lines = [matrix.code, rhs.code if rhs else "b = A.sum(axis=1)", *code_lines(recipe, system)]
-    code = ["import precisionlab as pl", "", *lines, "print(pl.measure.forward_error(A, x, b))"]
-    analysis = replace(analysis, recipe=recipe, code="\n".join(code))
-    return _concluded(analysis, rows[recipe], verdicts.success(recipe, rows[recipe], target))
+    if isinstance(matrix.values, SparseMatrix):
+        return analyze_sparse(question)
+    return analyze_least_squares(question) if table or m != n else analyze_square(question)
 
 
 def _specs(arithmetics: Any) -> list[str] | None:
@@ -159,61 +124,3 @@ def _specs(arithmetics: Any) -> list[str] | None:
     if not specs:
         raise ValueError("arithmetics is empty; leave it out for the default ladder")
     return list(dict.fromkeys(specs))
-
-
-def _default_ladder(n: int, is_complex: bool) -> tuple[list[str], list[str], list[str]]:
-    """Return the arithmetics, those of them that may factorize, and notices of the difference."""
-    every = list(DEFAULT_ARITHMETICS)
-    if n <= _SLOW_FACTOR_ORDER:
-        return every, every, []
-    partly = n <= _SLOW_RESIDUAL_ORDER
-    notice = f"{_SLOW} is slow at n = {n:,}, so it is left out"
-    notice += " of factorizations and GMRES." if partly else "."
-    slow = [_SLOW]
-    if is_complex and n > _SLOW_COMPLEX_ORDER:
-        slow += _SHORT
-        notice += f" Complex factorizations are slow too, so none is in {' or '.join(_SHORT)}."
-    ladder = " ".join(f"-a {spec}" for spec in every)
-    notice += f" To leave nothing out, name the ladder and a target: {ladder} --target ERROR."
-    specs = [spec for spec in every if partly or spec != _SLOW]
-    return specs, [spec for spec in every if spec not in slow], [notice]
-
-
-def _describe(rhs: inputs.Input | None) -> str:
-    if rhs is None:
-        return "A times a vector of ones, formed exactly"
-    return PurePath(rhs.path).name if rhs.path else "as given"
-
-
-def _check(system: System, x: Array, target: float | None) -> Row:
-    if x.shape != system.b.shape:
-        raise ValueError(
-            f"the solution has {x.size // system.n} columns, "
-            f"but the right-hand side has {system.columns}"
-        )
-    row: Row = {"algorithm": "given", **system.backward_errors(x)}
-    if system.solver.is_singular:
-        row |= {"status": str(Status.singular), "note": "A is exactly singular"}
-    else:
-        row |= {"status": str(Status.ok), "forward_error": system.forward_error(x), "note": ""}
-    if target is not None:
-        row["meets_target"] = bool(row.get("forward_error", math.inf) <= target)
-    return row
-
-
-def _concluded(analysis: Analysis, row: Row, verdict: str, reason: str | None = None) -> Analysis:
-    return replace(
-        analysis,
-        met=row.get("meets_target"),
-        verdict=verdict,
-        reason=reason,
-        forward_error=row.get("forward_error"),
-        backward_error=row["backward_error"],
-        cost=row.get("cost"),
-    )
-
-
-def _table(rows: list[Row]) -> pd.DataFrame:
-    types: dict[str, Any] = {"steps": "Int64", "gmres_steps": "Int64", "meets_target": "boolean"}
-    columns = {name: [row.get(name, math.nan) for row in rows] for name in _COLUMNS}
-    return pd.DataFrame({name: pd.Series(x, dtype=types.get(name)) for name, x in columns.items()})

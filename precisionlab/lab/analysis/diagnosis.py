@@ -36,7 +36,7 @@ def condition_numbers(system: System) -> tuple[dict[str, Real], tuple[str, ...]]
     if system.n * len(A.parts) <= _SMALL:
         one, infinity = measure.cond(A, 1), measure.cond(A, math.inf)
         return {"1": one, "inf": infinity, "skeel": measure.skeel_cond(A)}, ()
-    estimates = {name: _two_digits(value) for name, value in _estimates(system).items()}
+    estimates = {name: two_digits(value) for name, value in _estimates(system).items()}
     certified = {}
     if system.n <= _MEDIUM and not A.is_complex:
         for name, p, solver in ("1", 1, system.solver), ("inf", math.inf, CertifiedSolver(A.T)):
@@ -66,7 +66,7 @@ def _estimates(system: System) -> dict[str, Fraction]:
     return {name: Fraction(x) * Fraction(2) ** (top + exponent) for name, x in found.items() if x}
 
 
-def _two_digits(x: Fraction) -> Real:
+def two_digits(x: Fraction) -> Real:
     return as_real(to_decimal(Scaled(x.numerator, x.denominator), 2))
 
 
@@ -89,13 +89,15 @@ def is_definite(A: RationalMatrix) -> bool | None:
     return all((-1) ** (n - k) * c > 0 for k, c in enumerate(coefficients))
 
 
-def survey_formats(system: System, specs: list[str], definite: bool | None) -> pd.DataFrame:
-    """Tabulate what rounding the unscaled A into each arithmetic does to its nonzeros."""
+def survey_formats(
+    entries: Array, specs: list[str], definite: System | None = None
+) -> pd.DataFrame:
+    """Tabulate what rounding does to the nonzeros of the unscaled A, and to a definite system."""
     rows = []
     for spec in specs:
         owner = arithmetic(spec)
-        rounded = system.entries.to(spec)
-        overflows = _count_overflows(system.entries, spec)
+        rounded = entries.to(spec)
+        overflows = _count_overflows(entries, spec)
         lost = rounded == 0
         tiny = np.zeros_like(lost)
         if owner.min_normal:
@@ -109,7 +111,7 @@ def survey_formats(system: System, specs: list[str], definite: bool | None) -> p
             "positive_definite": None,
         }
         if definite and not overflows:
-            row["positive_definite"] = _stays_definite(system, rounded)
+            row["positive_definite"] = _stays_definite(definite, rounded)
         rows.append(row)
     return pd.DataFrame(rows, columns=_SURVEY).astype({"positive_definite": object})
 

@@ -16,14 +16,33 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_FILLS: dict[str | None, dict[str, Any]] = {
+    "hollow: refined": {"mfc": "none"},
+    "half filled: normal equations": {"fillstyle": "left"},
+    "filled: Krylov solver": {},
+}
+
 
 def figures_of(analysis: Analysis) -> list[Callable[[pd.DataFrame], Figure]]:
     def error_by_cost(table: pd.DataFrame) -> Figure:
         return _error_by_cost(table, analysis)
 
-    searched = analysis.table["scaling"].dropna().ne("none").any()
-    solved = analysis.table["cost"].lt(math.inf).any()
-    return [error_by_cost, errors_by_arithmetic] if searched and solved else [errors_by_arithmetic]
+    def errors_by_arithmetic(table: pd.DataFrame) -> Figure:
+        return _errors_by_arithmetic(table, analysis)
+
+    table = analysis.table
+    solved = (table["cost"].lt(math.inf) & table["forward_error"].notna()).any()
+    if not (analysis.target and solved):
+        return [errors_by_arithmetic]
+    return [error_by_cost, errors_by_arithmetic] if analysis.route == "dense" else [error_by_cost]
+
+
+def _kind(row: dict[Any, Any]) -> str | None:
+    if row["algorithm"] == "normal":
+        return "half filled: normal equations"
+    if pd.isna(row["working"]):
+        return None
+    return "hollow: refined" if row["algorithm"].startswith("refine") else "filled: Krylov solver"
 
 
 def _error_by_cost(table: pd.DataFrame, analysis: Analysis) -> Figure:
@@ -41,10 +60,12 @@ def _error_by_cost(table: pd.DataFrame, analysis: Analysis) -> Figure:
         color, marker = style["color"], style["marker"]
         axes.plot([], [], marker=marker, color=color, linestyle="", label=f"factors in {spec}")
         for row in rows.to_dict("records"):
-            fill = "none" if pd.notna(row["working"]) else color
-            axes.plot(row["cost"], height(row["forward_error"]), marker=marker, c=color, mfc=fill)
-    if solved["working"].notna().any():
-        axes.plot([], [], "o", color="0.4", mfc="none", label="hollow: refined")
+            place = row["cost"], height(row["forward_error"])
+            axes.plot(*place, marker=marker, c=color, **_FILLS.get(_kind(row), {}))
+    kinds = set(map(_kind, solved.to_dict("records")))
+    for kind, fill in _FILLS.items():
+        if kind in kinds:
+            axes.plot([], [], "o", color="0.4", label=kind, **fill)
     axes.axhline(target, color="black", linestyle="--", linewidth=1, label="target")
     if analysis.recipe and analysis.cost and analysis.cost < math.inf:
         place = analysis.cost, height(analysis.forward_error)
@@ -56,16 +77,30 @@ def _error_by_cost(table: pd.DataFrame, analysis: Analysis) -> Figure:
         axes.set_title(f"{failed} more failed with no solution; see the table", size="medium")
     axes.set_xscale("log", base=2)
     axes.xaxis.set_major_formatter("{x:g}")
-    axes.set(xlabel="cost, relative to LU in fp64", ylabel="forward error")
+    if analysis.route == "sparse":
+        axes.set(xlabel="cost, in products with A in fp64", ylabel="estimated forward error")
+        low, high = np.log2(axes.get_xlim())
+        axes.set_xlim(2 ** np.floor(low), 2 ** np.ceil(high))
+    else:
+        axes.set(xlabel=f"cost, relative to {_plain(analysis)[1]} in fp64", ylabel="forward error")
     _label_powers(axes)
     return figure
 
 
-def errors_by_arithmetic(table: pd.DataFrame) -> Figure:
-    given = table["algorithm"] == "given"
-    plain = (table["algorithm"] == "lu-partial") & (table["scaling"] == "none")
+def _plain(analysis: Analysis) -> tuple[str, str]:
+    """Return the algorithm that a dense route runs in every arithmetic, and its name."""
+    is_square = analysis.problem == "linear-system"
+    return ("lu-partial", "LU") if is_square else ("householder", "Householder QR")
+
+
+def _errors_by_arithmetic(table: pd.DataFrame, analysis: Analysis) -> Figure:
+    given, (algorithm, method) = table["algorithm"] == "given", _plain(analysis)
+    plain = (table["algorithm"] == algorithm) & (table["scaling"] == "none")
+    subject = f"plain {method} in each arithmetic"
+    if analysis.route == "sparse" or not (plain.any() or given.any()):
+        plain, subject = ~table["arithmetic"].duplicated(), "a solve in each arithmetic"
     table = table[given | (plain & (table["status"] != "skipped"))]
-    subject = "the given solution" if given.any() else "plain LU in each arithmetic"
+    subject = "the given solution" if given.any() else subject
     figure, (axes,) = new_figure(f"How large are the errors of {subject}?")
     shapes = {"forward_error": "o", "backward_error": "s", "u": "_"}
     labels = []

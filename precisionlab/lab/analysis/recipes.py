@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -15,11 +16,15 @@ from precisionlab.arrays import Array
 from precisionlab.failures import Status
 from precisionlab.lab.analysis.inputs import literal
 from precisionlab.lab.analysis.system import System, stored
+from precisionlab.linalg.iterative.results import IterativeSolution
 
+WEIGHTS = (
+    "An operation costs bits/64 in a format of up to 64 bits, and 8(bits/64)² in a wider one, "
+    "which needs software."
+)
 COST_MODEL = (
     "operations counted as for a dense matrix, with the refinement steps as measured, relative to "
-    "an LU solve in fp64. An operation costs bits/64 in a format of up to 64 bits, and 8(bits/64)² "
-    "in a wider one, which needs software."
+    f"an LU solve in fp64. {WEIGHTS}"
 )
 HARDWARE_BITS = 64
 MAX_STEPS = 30
@@ -34,6 +39,19 @@ _ALGORITHMS = {
     "refine-cholesky": ("cholesky", "cholesky", "Cholesky"),
     "refine-gmres": ("lu", "gmres", "LU"),
     "refine-gmres-cholesky": ("cholesky", "gmres-cholesky", "Cholesky"),
+    "normal": ("lstsq", None, "the normal equations"),
+    "householder": ("lstsq", None, "Householder QR"),
+    "refine-householder": ("lstsq", None, "Householder QR"),
+    "lu-markowitz": ("lu", None, "LU with Markowitz pivoting"),
+}
+# Each Krylov recipe's solver and preconditioner in words.
+_KRYLOV_NAMES = {
+    "cg-ic": ("CG", "incomplete Cholesky"),
+    "cg-jacobi": ("CG", "the diagonal"),
+    "gmres-ilu": ("GMRES", "incomplete LU"),
+    "bicgstab-ilu": ("BiCGstab", "incomplete LU"),
+    "gmres": ("GMRES", None),
+    "minres": ("MINRES", None),
 }
 _SCALING_CODE = {
     "row-column": [
@@ -59,7 +77,7 @@ def storage_bits(spec: str) -> float:
     return significand + (owner.base != 2) + (owner.emax - owner.emin).bit_length()
 
 
-def _weight(spec: str) -> float:
+def weight(spec: str) -> float:
     words = storage_bits(spec) / HARDWARE_BITS
     return words if words <= 1 else 8 * words**2
 
@@ -68,7 +86,8 @@ def _weight(spec: str) -> float:
 class Recipe:
     """An algorithm and its precisions.
 
-    `arithmetic` is that of the factorization. `working` and `residual` are None unless it refines.
+    `arithmetic` is that of the factorization or the preconditioner. `working` and `residual` are
+    None unless it iterates.
     """
 
     algorithm: str
@@ -85,7 +104,15 @@ class Recipe:
     def _solver(self) -> str | None:
         return _ALGORITHMS[self.algorithm][1]
 
+    @property
+    def _is_krylov(self) -> bool:
+        return self.algorithm in _KRYLOV_NAMES
+
     def __str__(self) -> str:
+        if self._is_krylov:
+            solver, M = _KRYLOV_NAMES[self.algorithm]
+            text = f"{solver} in {self.working} after scaling"
+            return f"{text}, preconditioned by {M} in {self.arithmetic}" if M else text
         text = f"{_ALGORITHMS[self.algorithm][2]} in {self.arithmetic}"
         if self.scaling != "none":
             text += " after scaling"
@@ -112,18 +139,18 @@ def uses_gmres(recipe: Recipe) -> bool:
 
 def cost(recipe: Recipe, system: System, steps: int | None = None, gmres_steps: int = 0) -> float:
     """Return the cost under `COST_MODEL`. With no steps given, it is the least possible."""
-    n, columns, factor = system.n, system.columns, _weight(recipe.arithmetic)
+    n, columns, factor = system.n, system.columns, weight(recipe.arithmetic)
     solve = 2 * n**2  # two substitutions; or a product with A
     factorization = (2 if recipe._factorization == "lu" else 1) * n**3 / 3
     terms = [(factorization + columns * solve + n**2 * (recipe.scaling != "none"), factor)]
     if recipe.working and recipe.residual:
         steps = columns if steps is None else steps
-        terms.append(((steps + columns) * solve, _weight(recipe.residual)))
+        terms.append(((steps + columns) * solve, weight(recipe.residual)))
         if uses_gmres(recipe):
-            terms.append(((steps + 2 * gmres_steps) * solve, _weight(recipe.working)))
+            terms.append(((steps + 2 * gmres_steps) * solve, weight(recipe.working)))
         else:
             terms.append((steps * solve, factor))
-    total = sum(count * weight for count, weight in terms if count)
+    total = sum(count * each for count, each in terms if count)
     return float(f"{total / (2 * n**3 / 3 + columns * solve):.8g}")
 
 
@@ -144,9 +171,13 @@ def substitute(recipe: Recipe, system: System, factors: Any) -> Work:
 
 def refine(recipe: Recipe, system: System, maxiter: int = MAX_STEPS) -> Work:
     assert recipe.working
-    options: dict[str, Any] = _refine_options(recipe) | {"maxiter": maxiter}
+    options: dict[str, Any] = refine_options(recipe) | {"maxiter": maxiter}
     A, b = system.matrix_in(recipe.working), stored(system.b, recipe.working, "right-hand side")
-    results = [linalg.refine(A, c, **options) for c in ([b] if b.ndim == 1 else b.T)]
+    return by_columns(recipe, lambda c: linalg.refine(A, c, **options), b)
+
+
+def by_columns(recipe: Recipe, solve: Callable[[Array], IterativeSolution], b: Array) -> Work:
+    results = [solve(c) for c in ([b] if b.ndim == 1 else b.T)]
     stack: Any = np.stack
     inner = sum(step.inner_iterations for result in results for step in result.history)
     return Work(
@@ -157,22 +188,28 @@ def refine(recipe: Recipe, system: System, maxiter: int = MAX_STEPS) -> Work:
     )
 
 
-def _refine_options(recipe: Recipe) -> dict[str, Any]:
+def refine_options(recipe: Recipe) -> dict[str, Any]:
     options = {"factor": recipe.arithmetic, "residual": recipe.residual, "solver": recipe._solver}
     product = {"product": recipe.working} if uses_gmres(recipe) else {}
     return options | product | {"scale": True, "maxiter": MAX_STEPS}
 
 
+def refinement_code(
+    function: str, recipe: Recipe, options: dict[str, Any], several: bool
+) -> list[str]:
+    spec, words = f'"{recipe.working}"', [f"{key}={literal(x)}" for key, x in options.items()]
+    call = f"pl.linalg.{function}(A.to({spec}), {'c' if several else 'b'}.to({spec}), **options).x"
+    return [
+        f"options = dict({', '.join(words)})",
+        f"x = pl.array([{call} for c in b.T], {spec}).T" if several else f"x = {call}",
+    ]
+
+
 def code_lines(recipe: Recipe, system: System) -> list[str]:
     """Return Python that computes x from the exact A and b, bit for bit as the functions above."""
-    several, spec = system.b.ndim == 2, f'"{recipe.working or recipe.arithmetic}"'
+    several, spec = system.b.ndim == 2, f'"{recipe.arithmetic}"'
     if recipe.working:
-        options = [f"{key}={literal(value)}" for key, value in _refine_options(recipe).items()]
-        call = f"pl.linalg.refine(A.to({spec}), {'c' if several else 'b'}.to({spec}), **options).x"
-        return [
-            f"options = dict({', '.join(options)})",
-            f"x = pl.array([{call} for c in b.T], {spec}).T" if several else f"x = {call}",
-        ]
+        return refinement_code("refine", recipe, refine_options(recipe), several)
     factorization = f"pl.linalg.{recipe._factorization}"
     if recipe.scaling == "none":
         return [f"x = {factorization}(A.to({spec})).solve(b.to({spec}))"]

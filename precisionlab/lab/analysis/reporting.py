@@ -20,9 +20,14 @@ _ROLES = ("matrix", "rhs", "solution")
 
 def report_of(analysis: Analysis, sources: dict[str, str], options: dict[str, Any]) -> Report:
     """Present an analysis of these sources, by role, with these keywords of `analyze`."""
+    if analysis.route == "sparse":
+        options = options | {"sparse": True}
     named = {role: source for role, source in sources.items() if source.startswith(_GALLERY)}
     files = {role: Path(source) for role, source in sources.items() if role not in named}
     facts = ({"Verdict": analysis.verdict} if analysis.verdict else {}) | facts_of(analysis)
+    if analysis.coefficients is not None:
+        rows = analysis.coefficients.to_dict("records")
+        facts["Coefficients"] = "; ".join(f"{row['name']} = {row['value']:.15g}" for row in rows)
     if analysis.code:
         code = "; ".join(filter(None, analysis.code.split("\n")))
         for role, path in files.items():  # a report names no folder of this machine
@@ -50,7 +55,8 @@ def report_of(analysis: Analysis, sources: dict[str, str], options: dict[str, An
 
 
 def recompute(inputs: dict[str, Path], settings: dict[str, Any]) -> pd.DataFrame:
-    options: dict[str, Any] = {**settings, **inputs}
+    # The sparse route is always recorded, so a report that names none took the dense one.
+    options: dict[str, Any] = {"sparse": False, **settings, **inputs}
     matrix, rhs, solution = (options.pop(role, None) for role in _ROLES)
     return analyze(matrix, rhs, solution=solution, **options).table
 
@@ -62,6 +68,10 @@ def _command(sources: dict[str, str], options: dict[str, Any]) -> str:
         flag = name.replace("_", "-")
         if name == "arithmetics":
             words += [word for spec in value for word in ("-a", spec)]
+        elif name == "predictors":
+            words += [word for column in value for word in ("--predictor", column)]
+        elif name == "sparse":
+            words.append("--sparse" if value else "--dense")
         elif isinstance(value, bool):
             words.append(f"--{flag}" if value else f"--no-{flag}")
         elif name != "matrix":

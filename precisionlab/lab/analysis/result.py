@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 import textwrap
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import PurePath
 from typing import Any
 
@@ -18,7 +18,7 @@ from precisionlab.lab.presentation import cell_text
 
 _JSON_VERSION = 1
 _WIDTH = 100
-_NORMS = {"1": "1-norm", "inf": "infinity norm", "skeel": "Skeel"}
+_NORMS = {"1": "1-norm", "inf": "infinity norm", "skeel": "Skeel", "2": "2-norm"}
 _SHOWN = {
     "arithmetic": "arithmetic",
     "algorithm": "algorithm",
@@ -26,6 +26,7 @@ _SHOWN = {
     "working": "working",
     "residual": "residual",
     "status": "status",
+    "steps": "steps",
     "cost": "cost",
     "backward_error": "backward error",
     "forward_error": "forward error",
@@ -50,18 +51,31 @@ class Analysis:
     forward_error, backward_error, cost
         Those of that recipe, or of the given solution.
     reason
-        Why no recipe met the target: "range", "conditioning", "growth" or "singular".
+        Why no recipe met the target: "range", "conditioning", "growth" or "singular"; for least
+        squares also "rank-deficient"; on the sparse route also "convergence" or "no-reference".
     table
         A row for each recipe considered.
     formats
         A row for each arithmetic: how many nonzeros of A `overflow`, `underflow` to zero or are
         `subnormal`, and whether a definite A stays `positive_definite`.
     condition_numbers, estimated
-        By name: "1", "inf" and "skeel". They are certified, but for the names in `estimated`.
+        By name: "1", "inf" and "skeel", or for least squares "2". They are certified, but for the
+        names in `estimated`.
     positive_definite
         None if A is not Hermitian, or is large and too close to semidefinite to tell.
     notices
         What was left out because A is large.
+    problem, route, m, n
+        "linear-system", "least-squares" or "minimum-norm"; "dense" or "sparse"; and A's shape.
+    rank, sensitivity
+        For least squares: the exact rank, and for a tall A of full rank the `residual_norm`,
+        `sin_theta`, the condition number of the `solution`, and its `residual_term`
+        κ²‖r‖/(‖A‖‖x‖). With several right-hand sides they are those of the most sensitive.
+    coefficients
+        For a data table, a row for each coefficient: its `name`, its exact `value` rounded to
+        binary64, and its relative `error` in the winning recipe or the given solution.
+    estimates
+        On the sparse route, how each measure that is not certified was estimated.
     """
 
     matrix: str | None
@@ -86,10 +100,18 @@ class Analysis:
     forward_error: Real | None = None
     backward_error: Real | None = None
     cost: float | None = None
+    cost_model: str = COST_MODEL
+    problem: str = "linear-system"
+    route: str = "dense"
+    m: int
+    rank: int | None = None
+    sensitivity: dict[str, Real] | None = None
+    coefficients: pd.DataFrame | None = None
+    estimates: dict[str, str] = field(default_factory=dict)
 
     def to_json(self) -> str:
         """Return every attribute as JSON. A number that binary64 cannot hold is a string."""
-        header = {"format_version": _JSON_VERSION, "cost_model": COST_MODEL}
+        header = {"format_version": _JSON_VERSION, "cost_model": self.cost_model}
         return json.dumps(_plain(header | vars(self)), indent=1, allow_nan=False)
 
     def __repr__(self) -> str:
@@ -100,6 +122,12 @@ class Analysis:
             formats = formats.rename(columns=lambda name: name.replace("_", " "))
             parts += ["Nonzeros of A after rounding, with no scaling:", _tabulated(formats)]
         parts += self._attempts()
+        if self.coefficients is not None:
+            values = [f"{value:.15g}" for value in self.coefficients["value"]]
+            shown = self.coefficients.assign(value=values).rename(
+                columns={"error": "relative error"}
+            )
+            parts += ["Coefficients of the certified solution:", _tabulated(shown)]
         if self.verdict:
             parts.append(_wrapped(f"Verdict: {self.verdict}", ""))
         if self.code:
@@ -108,7 +136,7 @@ class Analysis:
 
     def _attempts(self) -> list[str]:
         ran = self.table[self.table["status"] != SKIPPED]
-        hidden = []
+        hidden = ["steps"] if self.route == "dense" else []
         if ran["scaling"].dropna().eq("none").all():
             hidden.append("scaling")
         hidden.append("cost" if self.target is None else "note")
@@ -123,6 +151,8 @@ def question_of(analysis: Analysis) -> str:
     name = PurePath(analysis.matrix).name if analysis.matrix else "this system"
     if "given" in set(analysis.table["algorithm"]):
         return f"How accurate is the given solution of {name}?"
+    if analysis.problem != "linear-system":
+        name = f"the {analysis.problem} problem of {name}"
     if analysis.target is None:
         return f"How accurately does each arithmetic solve {name}?"
     return f"What precision solves {name} to a forward error of {analysis.target:g}?"
@@ -136,8 +166,10 @@ def facts_of(analysis: Analysis) -> dict[str, str]:
         kind.append("Hermitian" if a.is_complex else "symmetric")
         kind += [] if a.positive_definite is None else [definiteness[a.positive_definite]]
     kind += ["singular"] * a.singular
+    if a.rank is not None:
+        kind.append("of full rank" if a.rank == min(a.m, a.n) else f"of rank {a.rank} only")
     facts = {
-        "Matrix": f"{a.n}×{a.n}, {', '.join(kind)}, with {a.nonzeros:,} nonzeros",
+        "Matrix": f"{a.m}×{a.n}, {', '.join(kind)}, with {a.nonzeros:,} nonzeros",
         "Condition numbers": ", ".join(
             f"{'about ' * (name in a.estimated)}{value:.3g} ({_NORMS[name]})"
             for name, value in a.condition_numbers.items()
@@ -145,10 +177,21 @@ def facts_of(analysis: Analysis) -> dict[str, str]:
         "Right-hand side": a.rhs,
         "Errors": "against your own numbers, so they include the cost of storing them",
     }
+    if not a.condition_numbers:
+        del facts["Condition numbers"]
+    if s := a.sensitivity:
+        facts["Sensitivity"] = (
+            f"x changes by up to {s['solution']:.3g} times a relative change in the data, of which "
+            f"the residual's term κ²‖r‖/(‖A‖‖x‖) is {s['residual_term']:.3g}; "
+            f"‖r‖ = {s['residual_norm']:.6g} and ‖r‖/‖b‖ = {s['sin_theta']:.3g}"
+        )
+    if a.route == "sparse":
+        facts["Route"] = "sparse. Backward errors are exact, and the following are only estimates"
+        facts |= {f"Estimated {name.replace('_', ' ')}": how for name, how in a.estimates.items()}
     if destroyed := [r.arithmetic for r in a.formats.itertuples() if r.positive_definite is False]:
         facts["Rounding destroys definiteness in"] = ", ".join(map(str, destroyed))
     if a.target is not None and a.table["cost"].notna().any():
-        facts["Cost"] = COST_MODEL
+        facts["Cost"] = a.cost_model
     if a.notices:
         facts["Left out"] = " ".join(a.notices)
     return facts

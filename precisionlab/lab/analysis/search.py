@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
 from fractions import Fraction
 from itertools import product
 from typing import Any
 
 from precisionlab.arithmetics.arithmetic import arithmetic
+from precisionlab.arithmetics.real_results import Real
 from precisionlab.arrays.checks import stop_on_overflow
 from precisionlab.failures import Breakdown, Status
 from precisionlab.lab.analysis import recipes
@@ -22,7 +23,7 @@ from precisionlab.measure.eight_digits import eight_digits
 Row = dict[str, Any]
 
 SKIPPED = "skipped"
-_DEARER = "dearer than a recipe that met the target"
+DEARER = "dearer than a recipe that met the target"
 _MAX_GMRES_STEPS = 30
 _NOISE = 2.0**-190  # of the reference solution, from which storage errors are judged
 
@@ -41,11 +42,11 @@ def candidates(
         Recipe(algorithm, spec, scaling)
         for spec, algorithm in product(factors, direct)
         for scaling in ("none", direct[algorithm])
-        if _u(spec) or algorithm != "cholesky"  # `exact` has no square roots
+        if roundoff(spec) or algorithm != "cholesky"  # `exact` has no square roots
     ]
     pairs = _pairs(system, specs, target)
     for (working, residual), factor, solver in product(pairs, factors, solvers):
-        gains = _u(factor) > _u(working) or (
+        gains = roundoff(factor) > roundoff(working) or (
             factor == working != residual and "gmres" not in solver
         )
         if gains and ("gmres" not in solver or working in factors):
@@ -55,15 +56,21 @@ def candidates(
 
 def _pairs(system: System, specs: list[str], target: float) -> Iterator[tuple[str, str]]:
     """Yield working arithmetics that can hold the system to the target, with those of residuals."""
-    inexact = [spec for spec in specs if _u(spec)]  # rationals would grow at every step
+    inexact = [spec for spec in specs if roundoff(spec)]  # rationals would grow at every step
     for working in inexact:
-        if _u(working) <= target and system.storage_error(working) <= 2 * target + _NOISE:
+        if roundoff(working) <= target and system.storage_error(working) <= 2 * target + _NOISE:
             yield working, working
-            if doubled := [spec for spec in inexact if _u(spec) <= 4 * _u(working) ** 2]:
-                yield working, min(doubled, key=storage_bits)
+            if finer := doubled(working, inexact):
+                yield working, finer
 
 
-def _u(spec: str) -> Fraction:
+def doubled(spec: str, inexact: list[str]) -> str | None:
+    """Return the cheapest arithmetic with twice the digits."""
+    finer = [other for other in inexact if roundoff(other) <= 4 * roundoff(spec) ** 2]
+    return min(finer, key=storage_bits, default=None)
+
+
+def roundoff(spec: str) -> Fraction:
     return arithmetic(spec).u
 
 
@@ -71,21 +78,38 @@ def search(
     system: System, listed: list[Recipe], target: float | None, progress: Progress | None
 ) -> dict[Recipe, Row]:
     """Return a row for each recipe. With a target, those that cannot be cheapest are skipped."""
+    return run_in_order(
+        sorted(listed, key=lambda recipe: (*_stage(recipe), cost(recipe, system))),
+        listed,
+        lambda recipe: 0 if _is_baseline(recipe) else cost(recipe, system),
+        lambda recipe, budget: _attempt(recipe, system, budget),
+        target,
+        progress,
+    )
 
+
+def run_in_order(
+    order: list[Recipe],
+    listed: list[Recipe],
+    least_cost: Callable[[Recipe], float],
+    attempt: Callable[[Recipe, float], Row],
+    target: float | None,
+    progress: Progress | None,
+) -> dict[Recipe, Row]:
+    """Attempt each recipe within a budget: the least cost that has met the target so far."""
     rows: dict[Recipe, Row] = {}
     budget = math.inf
-    order = sorted(listed, key=lambda recipe: (*_stage(recipe), cost(recipe, system)))
     for recipe in order:
         if progress:
             progress(len(rows), len(order))
-        row = asdict(recipe) | {"u": eight_digits(_u(recipe.working or recipe.arithmetic))}
+        row = asdict(recipe) | {"u": eight_digits(roundoff(recipe.working or recipe.arithmetic))}
         sibling = rows.get(replace(recipe, residual=recipe.working)) if recipe.working else None
-        if cost(recipe, system) > budget and not _is_baseline(recipe):
-            row |= {"status": SKIPPED, "note": _DEARER}
-        elif sibling and sibling["status"] != Status.ok and sibling["note"] != _DEARER:
+        if budget < math.inf and least_cost(recipe) > budget:
+            row |= {"status": SKIPPED, "note": DEARER}
+        elif sibling and sibling["status"] != Status.ok and sibling["note"] != DEARER:
             row |= {"status": SKIPPED, "note": f"it fails with {recipe.working} residuals"}
         else:
-            row |= _attempt(recipe, system, budget)
+            row |= attempt(recipe, budget)
         if target is not None and row["status"] != SKIPPED:
             row["meets_target"] = bool(row.get("forward_error", math.inf) <= target)
             budget = min(budget, row["cost"]) if row["meets_target"] else budget
@@ -102,7 +126,7 @@ def _is_baseline(recipe: Recipe) -> bool:
 def _stage(recipe: Recipe) -> tuple[Any, ...]:
     """Quick and likely recipes go first, so that their cost rules out the slow ones."""
     slow = [storage_bits(x or "fp64") > HARDWARE_BITS for x in (recipe.arithmetic, recipe.residual)]
-    coarseness = _u(recipe.arithmetic) if recipe.working else -1
+    coarseness = roundoff(recipe.arithmetic) if recipe.working else -1
     return *slow, not _is_baseline(recipe), recipes.uses_gmres(recipe), coarseness
 
 
@@ -110,9 +134,9 @@ def _attempt(recipe: Recipe, system: System, budget: float) -> Row:
     row: Row = {}
     try:
         if recipe.working:
-            work = _refine_within(recipe, system, budget)
+            work = _refinement(recipe, system, budget)
             if work is None:
-                return {"status": SKIPPED, "note": _DEARER}
+                return {"status": SKIPPED, "note": DEARER}
         else:
             factors = recipes.factorize(recipe, system)
             row["growth_factor"] = getattr(factors, "growth_factor", None)
@@ -128,11 +152,15 @@ def _attempt(recipe: Recipe, system: System, budget: float) -> Row:
         error = system.forward_error(work.x)
     except Breakdown as failure:
         return row | {"status": str(failure.status), "note": str(failure)}
+    return row | outcome(work.status, error)
+
+
+def outcome(status: Status, error: Real) -> Row:
     note = "no correct digit" if error >= 0.5 else ""
-    return row | {"status": str(work.status), "forward_error": error, "note": note}
+    return {"status": str(status), "forward_error": error, "note": note}
 
 
-def _refine_within(recipe: Recipe, system: System, budget: float) -> recipes.Work | None:
+def _refinement(recipe: Recipe, system: System, budget: float) -> recipes.Work | None:
     """Refine, but return None as soon as that is sure to cost more than the budget."""
     if recipes.uses_gmres(recipe):
         counts = range(1, _MAX_GMRES_STEPS + 1)
@@ -141,9 +169,17 @@ def _refine_within(recipe: Recipe, system: System, budget: float) -> recipes.Wor
             if allowed < _MAX_GMRES_STEPS:
                 return None
             raise Breakdown(f"GMRES needs over {allowed} steps a correction", Status.not_converged)
-    affordable = sum(cost(recipe, system, k) <= budget for k in range(1, MAX_STEPS + 1))
-    maxiter = min(affordable + 1, MAX_STEPS)
-    work = recipes.refine(recipe, system, maxiter)
+    return refine_within(
+        lambda maxiter: recipes.refine(recipe, system, maxiter),
+        lambda steps: cost(recipe, system, steps) <= budget,
+    )
+
+
+def refine_within(
+    refine: Callable[[int], recipes.Work], is_affordable: Callable[[int], bool]
+) -> recipes.Work | None:
+    maxiter = min(sum(map(is_affordable, range(1, MAX_STEPS + 1))) + 1, MAX_STEPS)
+    work = refine(maxiter)
     cut_short = (
         maxiter < MAX_STEPS and work.status is not Status.ok and (work.steps or 0) >= maxiter
     )

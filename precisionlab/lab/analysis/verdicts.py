@@ -21,13 +21,20 @@ def cheapest(rows: dict[Recipe, Row]) -> Recipe | None:
     return min(met, key=lambda r: (rows[r]["cost"], rows[r]["forward_error"]), default=None)
 
 
-def success(recipe: Recipe, row: Row, target: float) -> str:
+def success(
+    recipe: Recipe,
+    row: Row,
+    target: float,
+    unit: str = "LU in fp64",
+    error: str = "forward error",
+) -> str:
     text = (
-        f"The cheapest recipe that met the target {target:g} is {recipe}. Its forward error is "
-        f"{row['forward_error']:.3g}, at {row['cost']:.3g} times the cost of LU in fp64."
+        f"The cheapest recipe that met the target {target:g} is {recipe}. Its {error} is "
+        f"{row['forward_error']:.3g}, at {row['cost']:.3g} times the cost of {unit}."
     )
     if row["status"] != Status.ok:
-        text += f" Its refinement ended as {row['status']}, so do not count on it for another b."
+        process = "iteration" if recipe._is_krylov else "refinement"
+        text += f" Its {process} ended as {row['status']}, so do not count on it for another b."
     elif row["u"] > target:
         text += (
             " The target is below its unit roundoff, so it owes this to a solution that happens to"
@@ -43,11 +50,17 @@ def failure(
     spec = min((recipe.arithmetic for recipe in rows), key=lambda spec: arithmetic(spec).u)
     direct = {r: row for r, row in rows.items() if r.arithmetic == spec and not r.working}
     reason, why = _cause(system, spec, direct, condition, target)
+    return reason, shortfall(rows, target, reason, why)
+
+
+def shortfall(
+    rows: dict[Recipe, Row], target: float, reason: str, why: str, error: str = "forward error"
+) -> str:
     text = f"No recipe met the target {target:g}, because of {reason}: {why}."
     if solved := [recipe for recipe, row in rows.items() if "forward_error" in row]:
         best = min(solved, key=lambda recipe: rows[recipe]["forward_error"])
-        text += f" The closest was {best}, with forward error {rows[best]['forward_error']:.3g}."
-    return reason, text
+        text += f" The closest was {best}, with {error} {rows[best]['forward_error']:.3g}."
+    return text
 
 
 def _cause(
@@ -68,11 +81,17 @@ def _cause(
     ):
         fault = "overflows" if overflows else "underflows"
         return "range", f"{spec} has enough digits, but the solve {fault} even after scaling"
-    limit = f"the condition number is {condition:.3g} and {spec} has unit roundoff {u:.3g}"
+    return "conditioning", too_coarse(spec, u, condition, target)
+
+
+def too_coarse(
+    spec: str, u: Real, condition: Real, target: float, name: str = "condition number"
+) -> str:
+    limit = f"the {name} is {condition:.3g} and {spec} has unit roundoff {u:.3g}"
     if condition * u < 1 and u > target:
         limit += ", which is itself above the target"
     bits = math.ceil(_log2(condition) - math.log2(target)) + 8
-    return "conditioning", f"{limit}; try a finer arithmetic, such as mp:bits={bits}"
+    return f"{limit}; try a finer arithmetic, such as mp:bits={bits}"
 
 
 def _growth(system: System, direct: dict[Recipe, Row]) -> Real:
@@ -104,14 +123,18 @@ def _log2(x: Real) -> float:
     return math.log2(x) if isinstance(x, float) else float(x.context.log(x, 2))
 
 
-def on_solution(row: Row, target: float | None) -> str:
-    text = (
-        f"The given solution has backward error {row['backward_error']:.3g} (componentwise "
-        f"{row['componentwise_backward_error']:.3g})"
-    )
+def on_solution(
+    row: Row,
+    target: float | None,
+    obstacle: str = "A is exactly singular",
+    error: str = "forward error",
+) -> str:
+    text = f"The given solution has backward error {row['backward_error']:.3g}"
+    if "componentwise_backward_error" in row:
+        text += f" (componentwise {row['componentwise_backward_error']:.3g})"
     if "forward_error" not in row:
-        return f"{text}. A is exactly singular, so there is no forward error."
-    text += f" and forward error {row['forward_error']:.3g}"
+        return f"{text}. {obstacle}, so there is no forward error."
+    text += f" and {error} {row['forward_error']:.3g}"
     if target is not None:
         text += f", which {'meets' if row['meets_target'] else 'misses'} the target {target:g}"
     return f"{text}."

@@ -1,0 +1,1 @@
+"""The analysis of a least-squares or minimum-norm problem."""
