@@ -2,30 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
 import precisionlab as pl
-from benchmarks.timing import Ratio, interleaved, median_ratio
+from benchmarks.table import cost
+from benchmarks.timing import Race, Run, check_same
 
-N = 500
 
-
-def ratios() -> Iterator[Ratio]:
-    B = pl.gallery.randn(N, seed=0).to_numpy()
-    A = pl.array(B + B.T + 4 * N**0.5 * np.eye(N), "fp16")
-    variants: dict[str, Callable[[], pl.linalg.Cholesky | pl.linalg.PackedCholesky]] = {
+def rows(shrink: int) -> Iterator[str]:
+    n = 500 // shrink
+    B = pl.gallery.randn(n, seed=0).to_numpy()
+    A = pl.array(B + B.T + 4 * n**0.5 * np.eye(n), "fp16")
+    variants: dict[str, Run] = {
         "block": partial(pl.linalg.cholesky, A, method="block"),
         "recursive": partial(pl.linalg.cholesky, A, method="recursive"),
-        "packed": partial(pl.linalg.cholesky_packed, A.T[np.triu_indices(N)]),
+        "packed": partial(pl.linalg.cholesky_packed, A.T[np.triu_indices(n)]),
     }
-    L = pl.linalg.cholesky(A).L
-    for name, factorize in variants.items():
-        if (factorize().L != L).any():
-            raise AssertionError(f"the {name} factor differs from that of gaxpy Cholesky")
-
-    times = interleaved({"LU": partial(pl.linalg.lu, A), **variants}, rounds=11)
+    race = Race({"LU": partial(pl.linalg.lu, A), **variants}, 11)
+    L = pl.linalg.cholesky(A).L.to_numpy()
     for name in variants:
-        yield Ratio(f"fp16 {name} Cholesky / fp16 LU", median_ratio(times, name, "LU"), 2)
+        check_same(race.results[name].L, L, "gaxpy Cholesky")
+        yield cost(f"{name} fp16 Cholesky, n = {n}", "fp16 LU", race.ratio(name, "LU"), 2)

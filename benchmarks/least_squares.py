@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -10,13 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 import precisionlab as pl
-from benchmarks.timing import Ratio, interleaved, median_ratio
-
-SHAPE = (1000, 300)
+from benchmarks.table import cost, less
+from benchmarks.timing import Race, check
 
 
 def numpy_lstsq(A: NDArray[Any], b: NDArray[Any]) -> NDArray[Any]:
-    """It does not test the rank, so it does less than ours."""
     A, b, n = A.copy(), b.copy(), A.shape[1]
     for k in range(n):
         v = A[k:, k].copy()
@@ -30,14 +28,12 @@ def numpy_lstsq(A: NDArray[Any], b: NDArray[Any]) -> NDArray[Any]:
     return b[:n]
 
 
-def ratios() -> Iterator[Ratio]:
-    A, b = pl.gallery.randn(SHAPE, "fp16", seed=0), pl.gallery.randn(SHAPE[:1], "fp16", seed=1)
-    contenders: dict[str, Callable[[], Any]] = {
-        "fp16": partial(pl.linalg.lstsq, A, b),
-        "float64": partial(numpy_lstsq, A.to_numpy(), b.to_numpy()),
-    }
-    if pl.measure.relative_error(contenders["fp16"](), contenders["float64"]()) > 0.08:
-        raise AssertionError("our fp16 solution is far from that of the NumPy loop")
-    times = interleaved(contenders, rounds=7)
-    name = "fp16 Householder least squares / the loop in NumPy float64"
-    yield Ratio(name, median_ratio(times, "fp16", "float64"), 1)
+def rows(shrink: int) -> Iterator[str]:
+    m, n = 1000 // shrink, 300 // shrink
+    A, b = pl.gallery.randn((m, n), "fp16", seed=0), pl.gallery.randn((m,), "fp16", seed=1)
+    loop = partial(numpy_lstsq, A.to_numpy(), b.to_numpy())
+    race = Race({"ours": partial(pl.linalg.lstsq, A, b), "loop": loop}, 7)
+    error = pl.measure.relative_error(race.results["ours"], race.results["loop"])
+    check(error <= 0.08, "our fp16 solution is near that of the NumPy loop")
+    peer = less("the loop in NumPy binary64", "no rounding, no test of rank")
+    yield cost(f"fp16 Householder least squares, {m}×{n}", peer, race.ratio("ours", "loop"), 1)

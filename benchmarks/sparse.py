@@ -2,44 +2,41 @@
 
 from __future__ import annotations
 
-import tracemalloc
 from collections.abc import Iterator
 from functools import partial
 
 import precisionlab as pl
-from benchmarks.timing import Ratio, interleaved, median_ratio
+from benchmarks.table import cost, less
+from benchmarks.timing import Race, Run, check, peak_memory
 
-SIDES = (316, 1000)  # 100,000 and a million unknowns
 STEPS = 10
 
 
-def ratios() -> Iterator[Ratio]:
-    A = pl.gallery.poisson(SIDES[1], "fp16", sparse=True)
+def rows(shrink: int) -> Iterator[str]:
+    sides = 316 // shrink, 1000 // shrink  # 100,000 and a million unknowns
+    A = pl.gallery.poisson(sides[1], "fp16", sparse=True)
     x = pl.gallery.randn((len(A),), "fp16", seed=0)
     theirs, plain = A.to_scipy(), x.to_numpy()
     theirs.indices, theirs.indptr = theirs.indices.astype("i4"), theirs.indptr.astype("i4")
     L, solve = A.tril(), pl.sparse.solve_triangular  # the pattern of IC(0), which sets the cost
-    times = interleaved(
-        {
-            "scipy": lambda: theirs @ plain,
-            "product": lambda: A @ x,
-            "factor": lambda: solve(L.T, solve(L, x, lower=True)),
-        },
-        rounds=11,
-    )
-    yield Ratio("fp16 sparse product / SciPy's", median_ratio(times, "product", "scipy"), 4)
-    yield Ratio("applying IC(0) / a product", median_ratio(times, "factor", "product"), 5)
+    contenders: dict[str, Run] = {
+        "scipy": lambda: theirs @ plain,
+        "product": lambda: A @ x,
+        "factor": lambda: solve(L.T, solve(L, x, lower=True)),
+    }
+    race = Race(contenders, 11)
+    difference = abs(race.results["product"].to_numpy() - race.results["scipy"])
+    bound = 6 * float(A.arithmetic.u) * (abs(theirs) @ abs(plain))
+    check((difference <= bound).all(), "our product is within roundoff of SciPy's")
+    work, peer = f"fp16 sparse product, {len(A):,} unknowns", less("SciPy's", "no rounding")
+    yield cost(work, peer, race.ratio("product", "scipy"), 4)
+    yield cost("Applying IC(0) to them", "our product", race.ratio("factor", "product"), 5)
 
-    runs, peaks = {}, []
-    for name, side in zip(("small", "large"), SIDES, strict=True):
-        A = pl.gallery.poisson(side, "fp32", sparse=True)
-        runs[name] = partial(pl.sparse.cg, A, pl.ones(len(A), "fp32"), maxiter=STEPS)
-    times = interleaved(dict(runs), rounds=3)
-    for run in runs.values():
-        tracemalloc.start()
-        run()
-        peaks.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
-    growth, label = (SIDES[1] / SIDES[0]) ** 2, "per unknown, a million / 100,000"
-    yield Ratio(f"CG's time {label}", median_ratio(times, "large", "small") / growth, 2)
-    yield Ratio(f"CG's memory {label}", peaks[1] / peaks[0] / growth, 1.2)
+    small, large = (
+        partial(pl.sparse.cg, A, pl.ones(len(A), "fp32"), maxiter=STEPS)
+        for A in (pl.gallery.poisson(side, "fp32", sparse=True) for side in sides)
+    )
+    growth, peer = (sides[1] / sides[0]) ** 2, f"{sides[0] ** 2:,} unknowns, scaled by n"
+    ratio = Race({"small": small, "large": large}, 3).ratio("large", "small")
+    yield cost(f"fp32 CG, {len(A):,} unknowns", peer, ratio / growth, 2)
+    yield cost("the same", peer, peak_memory(large) / peak_memory(small) / growth, 1.2, "memory")

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import math
 import tempfile
-import time
-import tracemalloc
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import precisionlab as pl
-from benchmarks.timing import Ratio, interleaved, median_ratio
+from benchmarks.table import cost, speedup
+from benchmarks.timing import against_slow, peak_memory, timed
 from precisionlab.lab import grids, store, sweeps
 
 
@@ -34,33 +33,24 @@ def stored_sweep(trial: Any, grid: grids.Grid, jobs: int) -> None:
 
 
 def _seconds(trial: Any, grid: grids.Grid, jobs: int) -> float:
-    start = time.perf_counter()
-    stored_sweep(trial, grid, jobs)
-    return time.perf_counter() - start
+    return timed(partial(stored_sweep, trial, grid, jobs))[0]
 
 
-def _peak_memory(points: int) -> int:
-    tracemalloc.start()
-    stored_sweep(trivial, {"k": range(points)}, 2)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
-
-
-def ratios(seconds: float = 60, points: int = 10_000) -> Iterator[Ratio]:
+def rows(shrink: int) -> Iterator[str]:
     factor(0)  # compiled before it is timed
-    each = _seconds(factor, {"seed": range(20)}, 1) / 20
-    grid = {"seed": range(math.ceil(seconds / each))}
+    each = _seconds(factor, {"seed": range(50)}, 1) / 50
+    grid = {"seed": range(math.ceil(60 / shrink**2 / each))}
     one, two = _seconds(factor, grid, 1), _seconds(factor, grid, 2)
-    yield Ratio(f"two jobs / one job, on a sweep of {one:.0f} s", two / one, 1 / 1.7)
+    yield speedup(f"A sweep of {one:.0f} s, with two jobs", "one job", one / two, 1.7)
 
     # Linear growth gives 10; the limits allow a fifth more for noise.
-    sizes = f"{10 * points:,} trivial points / {points:,}"
+    points = 10_000 // shrink**2
+    work, peer = f"{10 * points:,} trivial points", f"{points:,} points"
     for jobs in (1, 2):
-        contenders = {
-            name: partial(stored_sweep, trivial, {"k": range(count)}, jobs)
-            for name, count in {"few": points, "many": 10 * points}.items()
-        }
-        times = interleaved(dict(contenders), rounds=3)
-        yield Ratio(f"time of {sizes}, jobs={jobs}", median_ratio(times, "many", "few"), 12)
-    yield Ratio(f"peak memory of {sizes}", _peak_memory(10 * points) / _peak_memory(points), 12)
+        few, many = (
+            partial(stored_sweep, trivial, {"k": range(count)}, jobs)
+            for count in (points, 10 * points)
+        )
+        ratio, _, _ = against_slow(few, many, few, rounds=1)
+        yield cost(f"{work}, `jobs={jobs}`", peer, ratio, 12)
+    yield cost("the same", peer, peak_memory(many) / peak_memory(few), 12, "memory")
