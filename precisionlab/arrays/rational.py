@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,10 +13,14 @@ from numpy.typing import NDArray
 
 from precisionlab.arithmetics.backends.reference import Values, apply
 from precisionlab.arithmetics.exact import Scaled, power
+from precisionlab.arrays.slices import Slices
 from precisionlab.arrays.values import exact_values
 from precisionlab.failures import NotFiniteError
 
 Integers: TypeAlias = NDArray[np.object_]
+
+_LARGE = 100  # rows and columns, from which on it pays to make no integer for each entry
+_FEW_COLUMNS = 4
 
 
 def _from_floats(x: NDArray[np.float64]) -> tuple[Integers, Fraction]:
@@ -55,8 +60,14 @@ def _from_values(values: Values, name: str) -> tuple[Integers, Fraction]:
     return integers, Fraction(*Scaled(1, common, base, least).ratio())
 
 
+def _is_large_binary64(x: Values) -> bool:
+    return bool(
+        x.dtype == float and x.ndim == 2 and min(x.shape) >= _LARGE and np.isfinite(x).all()
+    )
+
+
 def integer_product(A: Integers, B: Integers) -> Integers:
-    if B.shape[1] > 4:
+    if B.shape[1] > _FEW_COLUMNS:
         from flint import fmpz_mat
 
         left, right = (fmpz_mat(*X.shape, X.ravel().tolist()) for X in (A, B))
@@ -79,6 +90,8 @@ class RationalMatrix:
         values = exact_values(source)
         if values[0].ndim not in (1, 2):
             raise ValueError(f"{name} must be a vector or a matrix, not of shape {values[0].shape}")
+        if len(values) == 1 and _is_large_binary64(values[0]):
+            return _Binary64Matrix(values[0].copy())
         columns = (x[:, None] if x.ndim == 1 else x for x in values)
         real, *imaginary = (
             cls((N,), scale) for N, scale in (_from_values(x, name) for x in columns)
@@ -146,6 +159,52 @@ class RationalMatrix:
         """Return the ∞-norm, as accurately as `moduli`."""
         moduli = self.moduli(bits)
         return moduli.scale * int(moduli.parts[0].sum(axis=1).max(initial=0))
+
+
+class _Binary64Matrix(RationalMatrix):
+    """A real matrix that makes its integers only on demand. A residual and a norm need none."""
+
+    def __init__(self, floats: NDArray[np.float64]):
+        self._floats = floats
+
+    @cached_property
+    def _plain(self) -> RationalMatrix:
+        integers, scale = _from_floats(self._floats)
+        return RationalMatrix((integers,), scale)
+
+    @cached_property
+    def _slices(self) -> Slices | None:
+        return Slices.of(self._floats)
+
+    @property
+    def parts(self) -> tuple[Integers, ...]:
+        return self._plain.parts
+
+    @property
+    def scale(self) -> Fraction:
+        return self._plain.scale
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self._floats.shape
+
+    @property
+    def is_complex(self) -> bool:
+        return False
+
+    def __matmul__(self, other: RationalMatrix) -> RationalMatrix:
+        if not (0 < other.shape[1] <= _FEW_COLUMNS and self._slices):
+            return self._plain @ other
+        parts = tuple(map(self._slices.times, other.parts))
+        return RationalMatrix(parts, self._slices.scale * other.scale)
+
+    def moduli(self, bits: int) -> RationalMatrix:
+        return _Binary64Matrix(np.abs(self._floats))
+
+    def norm(self, bits: int) -> Fraction:
+        if not self._slices:
+            return self._plain.norm(bits)
+        return self._slices.scale * int(self._slices.absolute_row_sums().max())
 
 
 def normwise_backward_error(
