@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 import gmpy2
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from precisionlab.arithmetics.backends import mpfr_loops
+from precisionlab.arithmetics.backends.mpfr_in_place import InPlace
 from precisionlab.arithmetics.backends.multiprecision import (
     MPFR_MODES,
     OPERATORS,
@@ -26,7 +28,14 @@ from precisionlab.arithmetics.rule import Rule
 from precisionlab.arithmetics.stream import Draws
 
 _LONGEST_SHIFT = 2**30  # MPFR takes a C long
+_FEW_TERMS = 48  # up to here, a loop in Python is as quick as a compiled one
 _MPFR_NAMES = {Operation.SUBTRACT: "sub", Operation.MULTIPLY: "mul", Operation.DIVIDE: "div"}
+
+
+def _signum(x: Any) -> Any:
+    if gmpy2.is_regular(x):
+        return -1.0 if gmpy2.is_signed(x) else 1.0  # `gmpy2.sign` is forty times slower
+    return x
 
 
 class MpfrBackend(Backend):
@@ -115,9 +124,17 @@ class MpfrBackend(Backend):
         result: Data = self._run(apply, function, *operands)
         return result
 
+    @cached_property
+    def _in_place(self) -> InPlace:
+        return InPlace(self.format, MPFR_MODES[self.rule.rounding])
+
     def accumulate(
         self, C: Data, A: Data, B: Data, terms: Terms, subtract: bool, draws: Draws, track: bool
     ) -> Exact:
+        if terms is Terms.ROUNDED_PRODUCTS and C.size * len(B) > _FEW_TERMS:
+            largest = self._in_place.add_product(C, A, B, subtract, track)
+            if largest is not None:
+                return self.decode(largest)
         if track or terms is Terms.EXACT_PRODUCTS:
             return super().accumulate(C, A, B, terms, subtract, draws, track)
         if terms is Terms.ENTRIES:
@@ -131,7 +148,10 @@ class MpfrBackend(Backend):
         return len(C[0])
 
     def rotate(self, X: Parts, Y: Parts, table: Data) -> int:
-        self._run(mpfr_loops.rotate, X, Y, table)
+        done, (rows, columns) = 0, X[0].shape
+        if len(X) == 1 and len(table) * columns > _FEW_TERMS and 4 * len(table) >= rows:
+            done = self._in_place.rotate(X[0], Y[0], table)
+        self._run(mpfr_loops.rotate, X, Y, table[done:])
         return len(table)
 
     def reflect(self, B: Data, v: Data, beta: Any) -> bool:
@@ -145,7 +165,7 @@ class MpfrBackend(Backend):
         return sizes.index(max(sizes))
 
     def signum(self, data: Data) -> NDArray[np.float64]:
-        return apply(lambda x: gmpy2.sign(x) if gmpy2.is_regular(x) else x, data, dtype=float)
+        return apply(_signum, data, dtype=float)
 
     def scalar_operation(self, operation: Operation) -> Callable[..., Any]:
         # Threads share this copy and its flags, so the size of a result tells of overflow.

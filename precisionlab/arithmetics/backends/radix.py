@@ -8,12 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from precisionlab.arithmetics.backends.entry_points import compiled
+from precisionlab.arithmetics.backends.entry_points import EntryPoints, compiled
 from precisionlab.arithmetics.backends.machine import MachineBackend
+from precisionlab.arithmetics.backends.reference import Data, larger
 from precisionlab.arithmetics.exact import Exact, Scaled, signum
 from precisionlab.arithmetics.formats.floating import FloatFormat
-from precisionlab.arithmetics.operations import Operation
+from precisionlab.arithmetics.operations import Operation, Terms
+from precisionlab.arithmetics.rounding import Rounding
 from precisionlab.arithmetics.rule import Rule
+from precisionlab.arithmetics.stream import Draws
+
+_FEW_COLUMNS = 8  # too few to fill a vector
 
 
 class RadixBackend(MachineBackend):
@@ -88,3 +93,35 @@ class RadixBackend(MachineBackend):
             guard_digits=-1 if guard is None else guard,
             **self._special_magnitudes(),
         )
+
+    @cached_property
+    def _short(self) -> tuple[EntryPoints, Any] | None:
+        """The loops and limits of `compiled.short_radix`, if it serves the rule."""
+        base, t = self.format.base, self.format.t
+        is_plain = self.rule.rounding is Rounding.NEAREST and self.rule.guard_digits is None
+        if not (is_plain and t <= 7 and base ** (2 * t + 1) <= 2**50):
+            return None
+        limits = compiled("short_radix").Limits(
+            squares=tuple(float(base**k) for k in (1, 2, 4, 8)),
+            t=float(t),
+            low=float(base ** (t - 1)),
+            binade=2.0**self.width,
+            least_quantum=float(self.least_quantum),
+            largest=self._ceiling,
+            zero=self.limits.zero,
+        )
+        return EntryPoints("short_radix", limits), limits
+
+    def _accumulate_rows(
+        self, C: Data, A: Data, B: Data, terms: Terms, subtract: bool, draws: Draws, track: bool
+    ) -> Exact:
+        if terms is not Terms.ROUNDED_PRODUCTS or C.shape[1] < _FEW_COLUMNS or not self._short:
+            return super()._accumulate_rows(C, A, B, terms, subtract, draws, track)
+        (loops, limits), sign, saved = self._short, -1.0 if subtract else 1.0, np.empty(C.shape[1])
+        kernel = loops["accumulation", terms, self.mode]
+        done, _, stored = kernel(limits, draws, C, A, B, sign, self._ceiling, saved)
+        largest = self.decode(stored) if track else 0.0
+        if done == len(C):
+            return largest
+        rest = super()._accumulate_rows(C[done:], A[done:], B, terms, subtract, draws, track)
+        return larger(largest, rest)

@@ -43,11 +43,17 @@ def _source_digest() -> str:
 
 
 def compile_loop(loop: Callable[..., Any], operate: Operate, *constants: int) -> Callable[..., Any]:
+    family = operate.__module__.rpartition(".")[2]
+    return cached_loop(loop, family, *constants, nogil=True)
+
+
+def cached_loop(
+    loop: Callable[..., Any], *labels: object, nogil: bool = False
+) -> Callable[..., Any]:
     # Numba names cache files and symbols after the function, and does not see edits to what it
     # calls. A name for each variant and source text keeps stale or foreign code from loading.
-    family = operate.__module__.rpartition(".")[2]
-    loop.__qualname__ = "_".join([loop.__name__, family, *map(str, constants), _source_digest()])
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+    loop.__qualname__ = "_".join([loop.__name__, *map(str, labels), _source_digest()])
+    options: dict[str, Any] = {"nogil": nogil, "error_model": "numpy", "_nrt": False}
     try:
         compiled: Callable[..., Any] = numba.njit(cache=True, **options)(loop)
     except RuntimeError:  # nowhere to write a cache
