@@ -85,3 +85,10 @@ def test_the_rank_threshold_covers_the_roundoff_of_equal_columns():
 def test_the_rank_threshold_spares_what_a_short_format_resolves():
     A = pl.gallery.randsvd(12, cond=100, seed=0, arithmetic="fp16")
     assert linalg.matrix_rank(A) == 12
+
+
+@pytest.mark.parametrize("scale", [1, 1e9])
+def test_posit_rotations_are_orthogonal(scale):
+    A = pl.array(GENERAL * np.logspace(0, -4, 6) * scale, POSIT)
+    vectors = [linalg.schur(A).Z, linalg.svd(A).U, linalg.svd(A).Vh, linalg.qr(A, "givens").Q]
+    assert max(map(pl.measure.orthogonality_loss, vectors)) < 40 * POSIT.u

@@ -22,6 +22,7 @@ class PositFormat(Format):
     base: ClassVar[int] = 2
     has_nan = True
     saturates = True
+    exponents_for_squares = (0, 0)  # anywhere else, squares have fewer digits
 
     @property
     def t(self) -> int:
