@@ -45,7 +45,8 @@ def test_a_singular_matrix_gets_no_forward_error():
     result = lab.analyze(pl.array(A, "exact") / 10, [1, 0, -1], sparse=True)
     assert (result.met, result.reason) == (False, "no-reference")
     assert result.table.forward_error.isna().all()
-    assert lab.analyze([[1, 0], [1, 0]], sparse=True).reason == "singular"
+    empty_column = lab.analyze([[1, 0], [1, 0]], sparse=True)
+    assert {empty_column.reason, *empty_column.table.status} == {"singular"}
 
 
 def test_too_few_digits():

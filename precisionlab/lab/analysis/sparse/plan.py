@@ -43,7 +43,7 @@ def _too_large(system: SparseSystem) -> list[str]:
 def plain_recipes(system: SparseSystem, specs: list[str]) -> tuple[list[Recipe], list[str]]:
     """Return one solve in each arithmetic, and notices of what is left out."""
     if not specs or system.is_singular:
-        return [], []
+        return [Recipe("lu-markowitz", spec) for spec in specs], []
     if _can_factorize(system):
         return [Recipe("cholesky" if system.is_definite else "lu-markowitz", s) for s in specs], []
     method = _krylov_methods(system)[0]

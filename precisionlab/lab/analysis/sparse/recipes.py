@@ -90,6 +90,8 @@ class Runner:
             return 0
 
     def attempt(self, recipe: Recipe, budget: float) -> Row:
+        if self.system.is_singular:
+            return {"status": str(Status.singular), "note": self.system.obstacle}
         try:
             if recipe._is_krylov:
                 return self._iterate(recipe, budget)
