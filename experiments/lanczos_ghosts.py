@@ -18,10 +18,10 @@ KINDS = ["none", "selective", "complete"]
 
 
 def trial(
-    reorthogonalize: str, steps: int, seed: int, arithmetic: pl.Arithmetic
+    reorthogonalization: str, steps: int, seed: int, arithmetic: pl.Arithmetic
 ) -> list[dict[str, Any]]:
     A = pl.SparseMatrix(np.diag(SPECTRUM), arithmetic)
-    form = pl.sparse.lanczos(A, steps, reorthogonalize=reorthogonalize, seed=seed)
+    form = pl.sparse.lanczos(A, steps, reorthogonalization=reorthogonalization, seed=seed)
     alpha, beta, u = form.alpha.to("fp64"), form.beta.to("fp64"), float(arithmetic.u)
     rows: list[dict[str, Any]] = [
         {
@@ -32,7 +32,7 @@ def trial(
         }
         for k in range(2, len(alpha) + 1, 2)
     ]
-    if reorthogonalize == "none":
+    if reorthogonalization == "none":
         values = form.distinct_values()
         rows[-1]["distinct_outliers"] = int((values > 1.5).sum())
         rows[-1]["outlier_error"] = measure.relative_error(values[-2:], SPECTRUM[-2:])
@@ -42,7 +42,7 @@ def trial(
 def by_step(table: DataFrame, title: str, column: str, label: str) -> Figure:
     figure, panels = lab.new_figure(title, len(KINDS))
     for axes, kind in zip(panels, KINDS, strict=True):
-        shown = table[(table.reorthogonalize == kind) & (table.seed == table.seed.min())]
+        shown = table[(table.reorthogonalization == kind) & (table.seed == table.seed.min())]
         for spec, runs in shown.groupby("arithmetic", sort=False):
             style = lab.arithmetic_style(str(spec))
             axes.plot(runs.step, runs[column], ms=4, **style)
@@ -70,7 +70,7 @@ def copies_by_step(table: DataFrame) -> Figure:
 
 
 def ghosts_follow_lost_orthogonality(table: DataFrame) -> lab.Claim:
-    runs = table[table.reorthogonalize == "none"]
+    runs = table[table.reorthogonalization == "none"]
     fewest = runs.groupby(["arithmetic", "seed"]).copies.max().min()
     loss = runs.loss[runs.copies > 1].min()
     return lab.Claim(
@@ -82,7 +82,7 @@ def ghosts_follow_lost_orthogonality(table: DataFrame) -> lab.Claim:
 
 
 def precision_only_delays_them(table: DataFrame) -> lab.Claim:
-    haunted = table[(table.reorthogonalize == "none") & (table.copies > 1)]
+    haunted = table[(table.reorthogonalization == "none") & (table.copies > 1)]
     first = haunted.groupby(["u", "seed"]).step.min().groupby("u").median()
     return lab.Claim(
         "More precision delays the first ghost.",
@@ -92,7 +92,7 @@ def precision_only_delays_them(table: DataFrame) -> lab.Claim:
 
 
 def reorthogonalization_prevents_them(table: DataFrame) -> lab.Claim:
-    selective, complete = (table[table.reorthogonalize == kind] for kind in KINDS[1:])
+    selective, complete = (table[table.reorthogonalization == kind] for kind in KINDS[1:])
     half, full = (selective.loss / selective.u**0.5).max(), (complete.loss / complete.u).max()
     most = max(selective.copies.max(), complete.copies.max())
     return lab.Claim(
@@ -104,7 +104,7 @@ def reorthogonalization_prevents_them(table: DataFrame) -> lab.Claim:
 
 
 def ghosts_can_be_removed(table: DataFrame) -> lab.Claim:
-    ends = table[(table.reorthogonalize == "none") & table.distinct_outliers.notna()]
+    ends = table[(table.reorthogonalization == "none") & table.distinct_outliers.notna()]
     worst, right = (ends.outlier_error / ends.u).max(), (ends.distinct_outliers == 2).sum()
     return lab.Claim(
         "Cullum and Willoughby's test leaves one copy of each outlier, accurate to n·u‖A‖.",
@@ -117,7 +117,7 @@ experiment = lab.Experiment(
     question="Where do the Lanczos method's ghost eigenvalues come from, and what prevents them?",
     trial=trial,
     grid={
-        "reorthogonalize": KINDS,
+        "reorthogonalization": KINDS,
         "steps": [48],
         "seed": [0],
         "arithmetic": ["fp16", "fp32", "fp64", "mp:bits=80"],

@@ -41,5 +41,5 @@ def shuffle() -> Quantities:
         note=f"{numbered}; the permutation is printed transposed",
     )
     yield Quantity("the subdiagonal of PᵀTP", "1 2 3 4 5 0", (P.T @ T @ P).diagonal(-1))
-    form = pl.sparse.lanczos(T, 6, reorthogonalize="none", x0=np.eye(7)[4])
+    form = pl.sparse.lanczos(T, 6, reorthogonalization="none", x0=np.eye(7)[4])
     yield Quantity("the subdiagonal from Lanczos", "1 2 3 4 5 0", form.beta, note=numbered)

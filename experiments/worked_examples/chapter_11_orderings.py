@@ -15,7 +15,7 @@ def update() -> Quantities:
     rows = np.array([1, 4, 5, 2, 3, 6, 1, 4, 2, 5, 6]) - 1
     cols = np.repeat(range(5), np.diff([1, 3, 4, 7, 9, 12]))
     A = pl.SparseMatrix.from_triplets(rows, cols, np.ones(11), (6, 5))
-    columns = sparse.outer_product_update(A, [0, 0, 1, 0, 1, 0], [0, 1, 0, 1, 0]).T
+    columns = sparse.outer_update(A, [0, 0, 1, 0, 1, 0], [0, 1, 0, 1, 0]).T
     yield Quantity("A.c", "1 3 5 8 12 15", pl.array(columns.indptr + 1))
     yield Quantity("A.r", "1 4 3 5 2 3 6 1 3 4 5 2 5 6", pl.array(columns.indices + 1))
 

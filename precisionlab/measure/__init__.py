@@ -19,6 +19,20 @@ from precisionlab.measure.factorizations import (
     factorization_error,
     orthogonality_loss,
 )
+from precisionlab.measure.inequalities import (
+    bauer_fike_bound,
+    henrici_bound,
+    interlacing_violation,
+    ostrowski_ratio,
+    weyl_ratio,
+    wielandt_hoffman_ratio,
+)
+from precisionlab.measure.least_squares import (
+    LeastSquaresSensitivity,
+    lstsq_backward_error,
+    lstsq_forward_error,
+    lstsq_sensitivity,
+)
 from precisionlab.measure.pivot_safety import dominance_margin, skew_ratio
 from precisionlab.measure.spectra import (
     eigenvalue_error,
@@ -28,7 +42,9 @@ from precisionlab.measure.spectra import (
 )
 
 __all__ = [
+    "LeastSquaresSensitivity",
     "backward_error",
+    "bauer_fike_bound",
     "cond",
     "dominance_margin",
     "eigenpair_error",
@@ -36,9 +52,15 @@ __all__ = [
     "eigenvalues",
     "factorization_error",
     "forward_error",
+    "henrici_bound",
+    "interlacing_violation",
+    "lstsq_backward_error",
+    "lstsq_forward_error",
+    "lstsq_sensitivity",
     "lu_bound",
     "lu_error",
     "orthogonality_loss",
+    "ostrowski_ratio",
     "perturbation_bound",
     "product_bound",
     "product_error",
@@ -49,4 +71,6 @@ __all__ = [
     "skew_ratio",
     "solve_bound",
     "storage_error",
+    "weyl_ratio",
+    "wielandt_hoffman_ratio",
 ]

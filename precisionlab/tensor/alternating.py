@@ -50,12 +50,12 @@ class CPApproximation(Iterated):
 
 
 def tucker(
-    A: Array, ranks: Any, *, tol: float | Fraction | None = None, maxiter: int | None = None
+    A: Array, ranks: Any, *, rtol: float | Fraction | None = None, maxiter: int | None = None
 ) -> TuckerApproximation:
     """Lower ‖A - X‖_F over tensors X of the given multilinear ranks, from the truncated HOSVD.
 
     Each sweep makes each factor in turn the best for the others. It has converged when a sweep
-    gains no more than tol·‖A‖_F, by default u. That may be at a local minimum only.
+    gains no more than rtol·‖A‖_F, by default u. That may be at a local minimum only.
 
     References
     ----------
@@ -80,7 +80,7 @@ def tucker(
     with stop_on_overflow("the Tucker approximation"):
         start: Tucker = hosvd(A, checked_ranks(ranks, A.ndim) if ranks is not None else None)
         form, status, history = iterate(
-            start, sweep, lambda X: size_of(A - X.to_dense()), _no_gain(A, tol), maxiter
+            start, sweep, lambda X: size_of(A - X.to_dense()), _no_gain(A, rtol), maxiter
         )
         sizes = tuple(size.scalb(exponent) for size in history)
         core = form.core.scalb(exponent)
@@ -93,7 +93,7 @@ def cp(
     method: str = "normal",
     *,
     x0: Sequence[Any] | None = None,
-    tol: float | Fraction | None = None,
+    rtol: float | Fraction | None = None,
     maxiter: int | None = None,
 ) -> CPApproximation:
     """Lower ‖A - X‖_F over sums X of `rank` rank-1 tensors.
@@ -127,7 +127,7 @@ def cp(
     with stop_on_overflow("the CP approximation"):
         start = 0 * ones(rank, A.arithmetic), _starting_factors(A, rank, x0)
         (weights, factors), status, history = iterate(
-            start, sweep, lambda X: size_of(A - _rank_one_sum(*X)), _no_gain(A, tol), maxiter
+            start, sweep, lambda X: size_of(A - _rank_one_sum(*X)), _no_gain(A, rtol), maxiter
         )
         sizes = tuple(size.scalb(exponent) for size in history)
         weights = weights.scalb(exponent)
@@ -171,8 +171,8 @@ def lstsq_khatri_rao(factors: Sequence[Any], b: Array, method: str = "normal") -
         return x.scalb(exponents[0] - sum(exponents[1:]))
 
 
-def _no_gain(A: Array, tol: Any) -> Callable[[list[Array]], Any]:
-    least = size_of(A) * min(checked_tolerance("tol", tol, A.arithmetic.u), 1)
+def _no_gain(A: Array, rtol: Any) -> Callable[[list[Array]], Any]:
+    least = size_of(A) * min(checked_tolerance("rtol", rtol, A.arithmetic.u), 1)
     return lambda sizes: not sizes[-1] or (len(sizes) > 1 and sizes[-2] - sizes[-1] <= least)
 
 

@@ -29,13 +29,13 @@ def power_iteration(
     A: Array,
     x0: Sequence[Any] | None = None,
     *,
-    tol: float | Fraction | None = None,
+    rtol: float | Fraction | None = None,
     maxiter: int | None = None,
 ) -> RankOneApproximation:
     """Find a singular value σ of a tensor, and a unit vector for each mode.
 
     Contracting A with the conjugates of all the vectors but one gives σ times that one. It has
-    converged when this holds in each mode to tol·‖A‖_F, by default 2u times the sum of the lengths.
+    converged when this holds in each mode to rtol·‖A‖_F, by default 2u times the sum of the lengths.
     The first vectors are `x0`, or the HOSVD's leading ones. σ need not be the largest.
 
     References
@@ -62,7 +62,7 @@ def power_iteration(
 
     with stop_on_overflow("the higher-order power method"):
         start = _starting_vectors(A, [U[:, 0] for U in hosvd(A, 1).factors] if x0 is None else x0)
-        vectors, status, history = iterate(start, sweep, residual, _is_small(A, tol), maxiter)
+        vectors, status, history = iterate(start, sweep, residual, _is_small(A, rtol), maxiter)
         value = abs(_value(A, vectors)).scalb(exponent)
         sizes = tuple(size.scalb(exponent) for size in history)
     return RankOneApproximation(value, tuple(vectors), status=status, history=sizes)
@@ -73,7 +73,7 @@ def symmetric_power_iteration(
     x0: Any = None,
     *,
     shift: Any = None,
-    tol: float | Fraction | None = None,
+    rtol: float | Fraction | None = None,
     maxiter: int | None = None,
 ) -> RankOneApproximation:
     """Find λ and a unit x with A·x⋯x = λx, for a real symmetric tensor of order d.
@@ -112,7 +112,7 @@ def symmetric_power_iteration(
             raise ValueError("the shift must be one real number, and x0 a real vector")
         if x0 is None and (_value(A, [x] * d) < 0) != (alpha < 0):
             x = -x  # for an odd order that negates λ, and spares it a slow passage through zero
-        x, status, history = iterate(x, sweep, residual, _is_small(A, tol), maxiter)
+        x, status, history = iterate(x, sweep, residual, _is_small(A, rtol), maxiter)
         value = _value(A, [x] * d).scalb(exponent)
         sizes = tuple(size.scalb(exponent) for size in history)
     return RankOneApproximation(value, (x,) * d, status=status, history=sizes)
@@ -152,7 +152,7 @@ def _starting_vectors(A: Array, x0: Sequence[Any]) -> list[Array]:
     return [_direction(x, x) for x in vectors]
 
 
-def _is_small(A: Array, tol: Any) -> Callable[[list[Array]], Any]:
+def _is_small(A: Array, rtol: Any) -> Callable[[list[Array]], Any]:
     default = min(2 * sum(A.shape) * A.arithmetic.u_product, Fraction(1, 8))
-    goal = size_of(A) * min(checked_tolerance("tol", tol, default), 2)
+    goal = size_of(A) * min(checked_tolerance("rtol", rtol, default), 2)
     return lambda sizes: sizes[-1] <= goal

@@ -56,6 +56,7 @@ def check_all_operations(spec, count, seed):
         check(arithmetic, function, name, operands[:arity])
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("mode", MPFR_MODES)
 def test_every_precision_from_2_to_113(mode):
     for t in range(2, 114):

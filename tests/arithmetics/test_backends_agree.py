@@ -50,7 +50,16 @@ def check(spec, function, operands, **keys):
     assert fast[1] == slow[1]
 
 
-@pytest.mark.parametrize("mode", MODES)
+# Each mode compiles its own kernels, so most are left to the long run.
+EVERY_MODE = [
+    pytest.param(
+        mode, marks=[pytest.mark.exhaustive] * (mode not in ("nearest", "up", "stochastic"))
+    )
+    for mode in MODES
+]
+
+
+@pytest.mark.parametrize("mode", EVERY_MODE)
 def test_elementwise_operations(mode):
     for spec in FORMATS:
         operands = awkward_operands(pl.arithmetic(spec), 150 if spec == "fp128" else 250, seed=6)
@@ -82,7 +91,7 @@ def updated(C, A, B):
     return np.concatenate([C.ravel(), A.sum(axis=0), pl.array([growth.factor], C.arithmetic)])
 
 
-@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("mode", EVERY_MODE)
 def test_accumulated_products(mode):
     rng = np.random.default_rng(8)
     for spec in FORMATS:

@@ -15,6 +15,11 @@ ORACLES = {
     for path in sorted(Path(__file__).parent.glob("oracles/*.py"))
     for name, oracle in runpy.run_path(str(path))["ORACLES"].items()
 }
+QUICK = (conformance.SHORT, "fp64")
+LADDER = [
+    pytest.param(spec, marks=[pytest.mark.exhaustive] * (spec not in QUICK))
+    for spec in conformance.LADDER
+]
 
 
 def over(entries):
@@ -25,16 +30,18 @@ def over(entries):
 
 
 @over(ALGORITHMS)
-@pytest.mark.parametrize("spec", conformance.LADDER)
+@pytest.mark.parametrize("spec", LADDER)
 def test_error_meets_its_bound(entry, spec):
     conformance.check_bound(entry, spec)
 
 
+@pytest.mark.exhaustive
 @over(ALGORITHMS)
 def test_no_number_leaves_the_arithmetic(entry):
     conformance.check_no_exit(entry)
 
 
+@pytest.mark.exhaustive
 @over(ALGORITHMS)
 def test_compiled_and_reference_back_ends_give_the_same_bits(entry):
     conformance.check_same_bits(entry)
@@ -50,6 +57,7 @@ def test_empty_tiny_zero_and_rectangular_input(entry):
     conformance.check_degenerate_input(entry)
 
 
+@pytest.mark.exhaustive
 @over(ALGORITHMS)
 def test_nearly_overflowing_and_underflowing_input(entry):
     conformance.check_ends_of_the_range(entry)

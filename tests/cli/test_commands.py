@@ -52,6 +52,7 @@ def run_script(square="n * n", *options, status=0):
     return cli("run", "mine.py", "--jobs", 1, *options, status=status)
 
 
+@pytest.mark.exhaustive
 def test_the_shipped_studies_run_and_their_claims_hold():
     cli("run", "--all", "--quick", "--jobs", 1)
     for study in json.loads(cli("list", "experiments", "--json").stdout):

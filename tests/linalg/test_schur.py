@@ -100,7 +100,7 @@ def test_matrices_that_stall_the_plain_iteration(spec):
             check_schur(B, form)
             gaps = abs(form.values.to("mp:bits=400")[:, None] - truth)
             assert gaps.min(axis=0).max() <= tolerance(A)
-    assert linalg.hessenberg_qr_iteration(cyclic, "francis", maxiter=30).status == "not_converged"
+    assert linalg.qr_iteration_hessenberg(cyclic, "francis", maxiter=30).status == "not_converged"
 
 
 @pytest.mark.parametrize("spec", PRECISIONS)
@@ -275,19 +275,19 @@ def test_costs():
     assert flops(linalg.eig, A, vectors=False) < 20 * n**3
     assert flops(linalg.schur, A) < 40 * n**3
     for method in ("fixed-shift", "francis"):
-        assert flops(linalg.hessenberg_qr_step, np.triu(A, -1), method=method) < 30 * n**2
+        assert flops(linalg.qr_step_hessenberg, np.triu(A, -1), method=method) < 30 * n**2
 
 
 def test_a_fixed_shift_converges_at_the_rate_of_the_theory():
     A = pl.array(2 * np.eye(3) + np.eye(3, k=1) + np.eye(3, k=-1))
-    *_, before, last = linalg.hessenberg_qr_iteration(A, "fixed-shift", shift=0.25).history
+    *_, before, last = linalg.qr_iteration_hessenberg(A, "fixed-shift", shift=0.25).history
     distances = 1.75 + np.array([1, 0, -1]) * 2**0.5
     assert abs(last / before).to_numpy() == pytest.approx(distances[1:] / distances[:-1], rel=1e-4)
 
 
 def test_a_single_shift_converges_quadratically():
     A = pl.array([[4, 1, 2], [1, 3, 5], [0, 0.01, 1]], "mp:bits=400")
-    sizes = [abs(step[-1]).logb() for step in linalg.hessenberg_qr_iteration(A).history]
+    sizes = [abs(step[-1]).logb() for step in linalg.qr_iteration_hessenberg(A).history]
     assert len(sizes) > 5
     assert all(after < 2 * before + 4 for before, after in pairwise(sizes[:-1]))
 
@@ -295,7 +295,7 @@ def test_a_single_shift_converges_quadratically():
 def test_explicit_complex_shifts_leave_an_imaginary_residue():
     A = np.triu(random(5, "fp32"), -1)
     A[3:, 3:] = [[1, 2], [-1, 0.5]]
-    explicit, francis = (linalg.hessenberg_qr_step(A, m).H for m in ("double-shift", "francis"))
+    explicit, francis = (linalg.qr_step_hessenberg(A, m).H for m in ("double-shift", "francis"))
     assert 0 < abs(explicit.imag).max() < 1e-5
     assert not francis.is_complex
     assert measure.relative_error(abs(explicit), abs(francis)) < 1e-5

@@ -15,7 +15,7 @@ def diagonal(values, spec="fp64"):
 
 
 def test_ghosts_appear_and_are_removed():
-    form = sparse.lanczos(diagonal(SPECTRUM), 45, reorthogonalize="none")
+    form = sparse.lanczos(diagonal(SPECTRUM), 45, reorthogonalization="none")
     assert (abs(form.ritz().values - 5) < 1e-10).sum() > 1
     assert_allclose(form.distinct_values()[-4:].to_numpy(), SPECTRUM[-4:], rtol=1e-5)
     bounds = form.loss_bounds().to_numpy()
@@ -26,14 +26,14 @@ def test_ghosts_appear_and_are_removed():
 
 
 def test_selective_reorthogonalization_gives_the_whole_spectrum():
-    form = sparse.lanczos(diagonal(SPECTRUM), 60, reorthogonalize="selective")
+    form = sparse.lanczos(diagonal(SPECTRUM), 60, reorthogonalization="selective")
     assert measure.orthogonality_loss(form.Q, "fro") < 1e-7
     assert_allclose(np.linalg.eigvalsh(form.T.to_numpy()), SPECTRUM, atol=1e-13)
 
 
 def test_complete_reorthogonalization_passes_an_invariant_subspace():
     A = diagonal([1, 1, 1, 2, 2, 2])
-    assert len(sparse.lanczos(A, 6, reorthogonalize="none", x0=[1, 1, 0, 1, 1, 0]).alpha) == 2
+    assert len(sparse.lanczos(A, 6, reorthogonalization="none", x0=[1, 1, 0, 1, 1, 0]).alpha) == 2
     assert_allclose(sparse.lanczos(A, 9).ritz().values.to_numpy(), [1, 1, 1, 2, 2, 2], rtol=1e-14)
     values = sparse.block_lanczos(A, 3, x0=np.ones((6, 2))).ritz().values
     assert_allclose(values.to_numpy(), [1, 1, 1, 2, 2, 2], rtol=1e-14)
@@ -43,11 +43,11 @@ def test_two_vector_lanczos_keeps_no_basis_and_costs_the_same_each_step():
     A, counts = diagonal(SPECTRUM), []
     for steps in (10, 20, 30):
         with pl.count_operations() as counted:
-            form = sparse.lanczos(A, steps, reorthogonalize="none", vectors=False)
+            form = sparse.lanczos(A, steps, reorthogonalization="none", vectors=False)
         counts.append(counted.operations["add"])
     assert counts[2] - counts[1] == counts[1] - counts[0]
     assert form.Q.size == 0
-    assert (form.alpha == sparse.lanczos(A, 30, reorthogonalize="none").alpha).all()
+    assert (form.alpha == sparse.lanczos(A, 30, reorthogonalization="none").alpha).all()
 
 
 def test_the_largest_ritz_value_meets_the_kaniel_paige_bound():
@@ -88,7 +88,7 @@ def test_an_interval_that_misses_eigenvalues_is_refused(interval):
 def test_lanczos_on_the_augmented_matrix_interleaves_the_bidiagonal():
     A = np.random.default_rng(0).standard_normal((9, 6))
     C = np.block([[np.zeros((9, 9)), A], [A.T, np.zeros((6, 6))]])
-    form = sparse.lanczos(pl.array(C), 8, reorthogonalize="none", x0=[0] * 9 + [1] * 6)
+    form = sparse.lanczos(pl.array(C), 8, reorthogonalization="none", x0=[0] * 9 + [1] * 6)
     B = sparse.golub_kahan(pl.array(A), 4, x0=[1] * 6).B.to_numpy()
     assert (form.alpha == 0).all()
     assert_allclose(form.beta[::2].to_numpy(), B.diagonal(), rtol=1e-13)

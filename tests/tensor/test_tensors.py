@@ -39,14 +39,14 @@ def test_tensordot_takes_numpys_axes(axes):
     np.testing.assert_allclose(ours, np.tensordot(REAL, REAL, axes), atol=1e-13)
 
 
-@pytest.mark.parametrize(("method", "power", "n"), [("pairwise", 6, 3), ("direct", 10, 2)])
-def test_the_cost_of_the_four_tensor_contraction(method, power, n):
+@pytest.mark.parametrize(("method", "power"), [("pairwise", 6), ("direct", 10)])
+def test_the_cost_of_the_four_tensor_contraction(method, power):
     def cost(n):
         with pl.count_operations() as counts:
             tensor.contract("apcq,brst,usdq,purt->abcd", *[pl.ones((n,) * 4)] * 4, method=method)
         return counts.operations["multiply"]
 
-    assert round(np.log2(cost(2 * n) / cost(n))) == power
+    assert round(np.log2(cost(2) / cost(1))) == power
 
 
 @FIELDS

@@ -210,7 +210,7 @@ def _step(name: str, reference: str, summary: str, shifts: str, method: str) -> 
             scalable=(0, 1),
         )
     return Entry(
-        name, summary, linalg.hessenberg_qr_step, (reference,), {"method": method}, standard
+        name, summary, linalg.qr_step_hessenberg, (reference,), {"method": method}, standard
     )
 
 
@@ -275,7 +275,7 @@ ENTRIES = [
     Entry(
         "hessenberg-qr-iteration-fixed-shift",
         "QR iteration with a fixed shift",
-        linalg.hessenberg_qr_iteration,
+        linalg.qr_iteration_hessenberg,
         ("Sec 7.5.2",),
         {"method": "fixed-shift"},
         _iteration(
@@ -290,7 +290,7 @@ ENTRIES = [
         Entry(
             f"hessenberg-qr-iteration-{method}",
             summary,
-            linalg.hessenberg_qr_iteration,
+            linalg.qr_iteration_hessenberg,
             (reference,),
             {"method": method},
             _iteration(order, sizes=(4,)),

@@ -191,7 +191,7 @@ ENTRIES = (
     Entry(
         "sparse-outer-product-update",
         "A + uvᵀ for sparse A, u and v",
-        sparse.outer_product_update,
+        sparse.outer_update,
         ("Sec 11.1.2",),
         standard=Standard(
             problem=lambda s: (_general(s), _thinned(s.vector()), _thinned(s.vector(1))),

@@ -232,11 +232,11 @@ _ENCLOSURE = Standard(
 )
 
 _BOTH = "the residual of the recurrence and the loss of orthogonality"
-_NONE = {"reorthogonalize": "none"}
+_NONE = {"reorthogonalization": "none"}
 
 
 def _plain(name: str, summary: str, *references: str, **options: Any) -> Entry:
-    unstable = _converging(10) if options.get("reorthogonalize") == "none" else None
+    unstable = _converging(10) if options.get("reorthogonalization") == "none" else None
     standard = _standard(_hermitian(3), _lanczos_error, _BOTH, instability=unstable)
     return Entry(name, summary, lanczos, references, options, standard)
 
@@ -259,7 +259,7 @@ def _arnoldi(method: str, summary: str) -> Entry:
 
 
 def _bidiagonal(name: str, summary: str, reference: str, **options: Any) -> Entry:
-    unstable = _converging(8) if "reorthogonalize" in options else None
+    unstable = _converging(8) if "reorthogonalization" in options else None
     standard = _standard(_tall, _bidiagonal_error, _BOTH, instability=unstable)
     return Entry(name, summary, golub_kahan, (reference,), options, standard)
 
@@ -283,7 +283,7 @@ ENTRIES = (
         "Lanczos with selective reorthogonalization",
         lanczos,
         ("Sec 10.3.4",),
-        {"reorthogonalize": "selective"},
+        {"reorthogonalization": "selective"},
         _standard(
             lambda s: (_graded(s, s.n, 3), max(s.n, 1)),
             _selective_error,

@@ -6,7 +6,7 @@ from precisionlab.sparse.direct.markowitz import SparseLU, lu
 from precisionlab.sparse.direct.orderings import ordering
 from precisionlab.sparse.direct.row_givens import SparseQR, qr
 from precisionlab.sparse.direct.symbolic import SymbolicCholesky, symbolic_cholesky
-from precisionlab.sparse.direct.updates import gaxpy, outer_product_update
+from precisionlab.sparse.direct.updates import gaxpy, outer_update
 
 __all__ = [
     "AdjacencyGraph",
@@ -19,7 +19,7 @@ __all__ = [
     "gaxpy",
     "lu",
     "ordering",
-    "outer_product_update",
+    "outer_update",
     "profile",
     "qr",
     "symbolic_cholesky",

@@ -37,7 +37,7 @@ def gaxpy(A: SparseMatrix, x: Any, y: Any) -> Array:
     return total
 
 
-def outer_product_update(A: SparseMatrix, u: Any, v: Any) -> SparseMatrix:
+def outer_update(A: SparseMatrix, u: Any, v: Any) -> SparseMatrix:
     """Return A + uvᵀ, touching only the places where the vectors u and v are both nonzero.
 
     The error is at most 2u·(|A| + |u||v|ᵀ) to first order. Raises Breakdown on overflow.
@@ -48,7 +48,7 @@ def outer_product_update(A: SparseMatrix, u: Any, v: Any) -> SparseMatrix:
 
     Examples
     --------
-    >>> print(pl.sparse.outer_product_update(pl.SparseMatrix(np.eye(2)), [2, 0], [1, 3]).data)
+    >>> print(pl.sparse.outer_update(pl.SparseMatrix(np.eye(2)), [2, 0], [1, 3]).data)
     [3 6 1]
     """
     check_sparse(A)

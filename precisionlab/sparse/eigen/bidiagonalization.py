@@ -55,7 +55,7 @@ def golub_kahan(
     steps: int,
     *,
     lower: bool = False,
-    reorthogonalize: str = "complete",
+    reorthogonalization: str = "complete",
     x0: Any = None,
     seed: int = 0,
 ) -> GolubKahan:
@@ -69,7 +69,7 @@ def golub_kahan(
     lower
         Make B lower bidiagonal, after Paige and Saunders: AV = UB + r·eₖᵀ and AᴴU = VBᵀ. Then x0
         gives the first column of U, and not of V.
-    reorthogonalize
+    reorthogonalization
         "complete" keeps U and V orthogonal to O(u), for at most min(m, n) steps. With "none" they
         lose orthogonality as triplets converge.
     x0, seed
@@ -90,8 +90,8 @@ def golub_kahan(
     >>> print(*(f"{s:.3f}" for s in pl.sparse.golub_kahan(A, 2).ritz().s))
     5.000 2.000
     """
-    check_choice("reorthogonalize", reorthogonalize, ("complete", "none"))
-    steps, orthogonal = check_count("steps", steps, 1), reorthogonalize == "complete"
+    check_choice("reorthogonalization", reorthogonalization, ("complete", "none"))
+    steps, orthogonal = check_count("steps", steps, 1), reorthogonalization == "complete"
     with stop_on_overflow("bidiagonalization") as check:
         problem = Problem(A, x0, seed, square=False)
         (m, n), forward, backward = problem.shape, problem.apply, problem.apply_adjoint

@@ -137,7 +137,7 @@ def lanczos(
     A: Any,
     steps: int,
     *,
-    reorthogonalize: str = "complete",
+    reorthogonalization: str = "complete",
     vectors: bool = True,
     x0: Any = None,
     seed: int = 0,
@@ -146,7 +146,7 @@ def lanczos(
 
     Parameters
     ----------
-    reorthogonalize
+    reorthogonalization
         - "complete" builds Q from Householder reflectors. It is orthogonal to O(u), ‖E‖ = O(u‖A‖),
           and k = min(steps, n).
         - "none" is the bare recurrence. ‖E‖ = O(u‖A‖) still, but Q loses orthogonality along each
@@ -174,23 +174,23 @@ def lanczos(
     --------
     >>> A = pl.array(np.diag([*range(1, 20), 100]), "fp32")
     >>> for kind in ("complete", "none"):
-    ...     values = pl.sparse.lanczos(A, 15, reorthogonalize=kind).ritz().values
+    ...     values = pl.sparse.lanczos(A, 15, reorthogonalization=kind).ritz().values
     ...     print(*(f"{value:.0f}" for value in values[-2:]))
     19 100
     100 100
     """
-    check_choice("reorthogonalize", reorthogonalize, ("complete", "none", "selective"))
-    if not vectors and reorthogonalize != "none":
+    check_choice("reorthogonalization", reorthogonalization, ("complete", "none", "selective"))
+    if not vectors and reorthogonalization != "none":
         raise ValueError("reorthogonalization keeps the vectors, so vectors=False needs 'none'")
     steps = check_count("steps", steps, 1)
     with stop_on_overflow("the Lanczos process") as check:
         problem = Problem(A, x0, seed, hermitian=True)
         r = problem.start(n := problem.n)
-        if reorthogonalize == "none":
+        if reorthogonalization == "none":
             process, steps = plain(problem, r), steps if n else 0
         else:
             steps = min(steps, n)
-            is_complete = reorthogonalize == "complete"
+            is_complete = reorthogonalization == "complete"
             process = complete(problem, r) if is_complete else selective(problem, r, steps)
         Q, (alpha, beta), k = problem.zeros(n * vectors, steps), problem.zeros(2, steps).real, 0
         for step in islice(process, steps):
@@ -208,7 +208,7 @@ def block_lanczos(
     steps: int,
     *,
     block_size: int = 2,
-    reorthogonalize: str = "complete",
+    reorthogonalization: str = "complete",
     x0: Any = None,
     seed: int = 0,
 ) -> KrylovDecomposition:
@@ -219,7 +219,7 @@ def block_lanczos(
 
     Parameters
     ----------
-    reorthogonalize
+    reorthogonalization
         "complete" keeps Q orthogonal to O(u), fills a block that loses rank with random vectors,
         and takes at most n/p steps. "none" loses orthogonality as pairs converge, and stops at a
         block that loses rank.
@@ -234,12 +234,12 @@ def block_lanczos(
     >>> print(*(f"{value:.2f}" for value in pl.sparse.block_lanczos(A, 4).ritz().values[-2:]))
     50.00 50.00
     """
-    check_choice("reorthogonalize", reorthogonalize, ("complete", "none"))
+    check_choice("reorthogonalization", reorthogonalization, ("complete", "none"))
     steps = check_count("steps", steps, 1)
     with stop_on_overflow("the block Lanczos process"):
         problem = Problem(A, x0, seed, hermitian=True)
         X = problem.start_block(problem.n, checked_block_size(block_size, problem.n))
-        form = block_steps(problem, X, steps, reorthogonalize == "complete")
+        form = block_steps(problem, X, steps, reorthogonalization == "complete")
         return KrylovDecomposition(form.Q, problem.unscaled(form.H), problem.unscaled(form.R))
 
 

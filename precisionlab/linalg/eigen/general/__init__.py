@@ -9,8 +9,8 @@ from precisionlab.linalg.eigen.general.schur_form import Schur, schur
 from precisionlab.linalg.eigen.general.selected import selected_eigenvectors
 from precisionlab.linalg.eigen.general.steps import (
     HessenbergIteration,
-    hessenberg_qr_iteration,
-    hessenberg_qr_step,
+    qr_iteration_hessenberg,
+    qr_step_hessenberg,
 )
 
 __all__ = [
@@ -24,8 +24,8 @@ __all__ = [
     "companion_form",
     "eig",
     "hessenberg",
-    "hessenberg_qr_iteration",
-    "hessenberg_qr_step",
+    "qr_iteration_hessenberg",
+    "qr_step_hessenberg",
     "reorder_schur",
     "schur",
     "selected_eigenvectors",

@@ -47,7 +47,7 @@ class HessenbergIteration(Hessenberg):
         return len(self.history) - 1
 
 
-def hessenberg_qr_step(A: Array, method: str = "fixed-shift", *, shift: Any = None) -> Hessenberg:
+def qr_step_hessenberg(A: Array, method: str = "fixed-shift", *, shift: Any = None) -> Hessenberg:
     """Take one QR step on a Hessenberg matrix, in O(n²) operations: H = QᴴAQ.
 
     Any other matrix is reduced to Hessenberg form first. Each method is backward stable, with an
@@ -77,7 +77,7 @@ def hessenberg_qr_step(A: Array, method: str = "fixed-shift", *, shift: Any = No
     A shift that is an eigenvalue deflates at once.
 
     >>> A = pl.array([[4, 6], [4, 9]], "exact")
-    >>> print(pl.linalg.hessenberg_qr_step(A, shift=1).H)
+    >>> print(pl.linalg.qr_step_hessenberg(A, shift=1).H)
     [[12  2]
      [ 0  1]]
     """
@@ -87,10 +87,10 @@ def hessenberg_qr_step(A: Array, method: str = "fixed-shift", *, shift: Any = No
         return Hessenberg(form.T.scalb(-exponent), form.Z.copy())
 
 
-def hessenberg_qr_iteration(
+def qr_iteration_hessenberg(
     A: Array, method: str = "single-shift", *, shift: Any = None, maxiter: int = 100
 ) -> HessenbergIteration:
-    """Repeat `hessenberg_qr_step` until one eigenvalue, or two under a double shift, split off.
+    """Repeat `qr_step_hessenberg` until one eigenvalue, or two under a double shift, split off.
 
     With a fixed shift μ, subdiagonal entry p decays like |(λ[p+1] - μ)/(λ[p] - μ)|ᵏ, with the λ
     in order of falling distance from μ. The other methods converge quadratically, when they do:
@@ -109,7 +109,7 @@ def hessenberg_qr_iteration(
 
     Examples
     --------
-    >>> result = pl.linalg.hessenberg_qr_iteration(pl.array([[3, 2], [1, 1]], "fp64"))
+    >>> result = pl.linalg.qr_iteration_hessenberg(pl.array([[3, 2], [1, 1]], "fp64"))
     >>> print(result.status, *(f"{abs(step[-1]):.0e}" for step in result.history[:5]))
     ok 1e+00 4e-01 7e-03 4e-06 2e-12
     """
