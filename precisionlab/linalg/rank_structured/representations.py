@@ -56,7 +56,7 @@ class TriangularSemiseparable:
 class Quasiseparable:
     """The matrix with u[i]·t[j]⋯t[i-1]·v[j] below its diagonal d, and p[i]·r[i]⋯r[j-1]·q[j] above.
 
-    ``A @ x`` takes 11n operations a column, and raises Breakdown on overflow.
+    ``A @ x`` takes 13n operations a column, and raises Breakdown on overflow.
     """
 
     u: Array
