@@ -127,7 +127,9 @@ def test_cauchy_like_lu_is_gaussian_elimination(pivoting):
     form = np.arange(6), np.arange(6)[::-1] + 0.5, R, S
     fast = linalg.lu_cauchy_like(*form, pivoting=pivoting)
     slow = linalg.lu(linalg.cauchy_like(*form), pivoting)
-    assert (fast.rows == slow.rows).all() and (fast.L == slow.L).all() and (fast.U == slow.U).all()
+    assert (fast.rows == slow.rows).all()
+    assert (fast.L == slow.L).all()
+    assert (fast.U == slow.U).all()
     assert (fast.rows != np.arange(6)).any() == (pivoting == "partial")
 
 
