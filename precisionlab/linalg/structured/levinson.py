@@ -11,8 +11,6 @@ from typing import Any
 from precisionlab.arrays import Array, zeros_like
 from precisionlab.arrays.checks import right_hand_side, stop_on_overflow
 from precisionlab.failures import Breakdown, Status
-from precisionlab.linalg.rank_structured.conversion import TRANSFORMS, solve_by_conversion
-from precisionlab.linalg.rank_structured.operands import column_and_row
 from precisionlab.linalg.structured.vectors import as_columns, check_hermitian_column
 from precisionlab.options import check_choice
 
@@ -107,6 +105,10 @@ def solve_toeplitz(
     >>> print(pl.linalg.solve_toeplitz((c, [1, -1, -2, -3]), [1, 2, 2, 5]))
     [ 5/3   -1 -8/3  7/3]
     """
+    # Deferred, because that package imports this one.
+    from precisionlab.linalg.rank_structured.conversion import TRANSFORMS, solve_by_conversion
+    from precisionlab.linalg.rank_structured.operands import column_and_row
+
     check_choice("method", method, ("levinson", *TRANSFORMS))
     if method != "levinson":
         return solve_by_conversion(c_or_cr, None, b, method)
