@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 from collections.abc import Callable
 from typing import Any
 
@@ -14,6 +13,7 @@ from precisionlab.arrays import reductions
 from precisionlab.arrays.array import Array
 from precisionlab.arrays.creation import array, first_array, like, ones
 from precisionlab.arrays.numpy_layout import CREATORS, LAYOUT_FUNCTIONS, create_like
+from precisionlab.arrays.numpy_linalg import LINALG_FUNCTIONS, algorithm
 from precisionlab.arrays.numpy_ufuncs import real_data, unsupported
 
 Axis = int | tuple[int, ...] | None
@@ -167,13 +167,6 @@ def _isclose(a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8) -> Any:
     return (x == y) | ((abs(x - y) <= atol + rtol * abs(y)) & np.isfinite(y))
 
 
-def _linalg(name: str) -> Callable[..., Any]:
-    # The algorithms stand above this layer, so they are found by name when first asked for.
-    return lambda *args, **kwargs: getattr(importlib.import_module("precisionlab.linalg"), name)(
-        *args, **kwargs
-    )
-
-
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     **LAYOUT_FUNCTIONS,
     np.dot: _dot,
@@ -203,8 +196,8 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.array_equal: _array_equal,
     np.isclose: _isclose,
     np.allclose: lambda *args, **kwargs: bool(np.all(_isclose(*args, **kwargs))),
-    np.linalg.solve: lambda A, b: _linalg("solve")(*_operands(A, b)),
-    **{getattr(np.linalg, name): _linalg(name) for name in ("norm", "inv", "det", "slogdet")},
+    np.linalg.solve: lambda A, b: algorithm("solve")(*_operands(A, b)),
+    **LINALG_FUNCTIONS,
 }
 
 

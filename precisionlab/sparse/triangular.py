@@ -15,8 +15,8 @@ from precisionlab.arithmetics.patterns import Indices, Pattern, offsets
 from precisionlab.arrays import Array
 from precisionlab.arrays.checks import check_finite, stop_on_overflow
 from precisionlab.arrays.sparse import SparseMatrix
+from precisionlab.arrays.sparse_checks import check_sparse, right_hand_side
 from precisionlab.linalg.systems.triangular import check_pivots
-from precisionlab.sparse.checks import check_sparse, right_hand_side
 
 
 @dataclass(frozen=True, eq=False)

@@ -35,8 +35,8 @@ def power_iteration(
     """Find a singular value σ of a tensor, and a unit vector for each mode.
 
     Contracting A with the conjugates of all the vectors but one gives σ times that one. It has
-    converged when this holds in each mode to rtol·‖A‖_F, by default 2u times the sum of the lengths.
-    The first vectors are `x0`, or the HOSVD's leading ones. σ need not be the largest.
+    converged when this holds in each mode to rtol·‖A‖_F, by default 2u times the sum of the
+    lengths. The first vectors are `x0`, or the HOSVD's leading ones. σ need not be the largest.
 
     References
     ----------

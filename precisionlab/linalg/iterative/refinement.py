@@ -10,7 +10,7 @@ from typing import Any
 from precisionlab.arithmetics.arithmetic import Arithmetic, ArithmeticLike, arithmetic
 from precisionlab.arithmetics.exact import from_ratio
 from precisionlab.arithmetics.real_results import as_real
-from precisionlab.arrays import Array, zeros_like
+from precisionlab.arrays import Array, sparse_checks, zeros_like
 from precisionlab.arrays.checks import (
     check_matrix,
     first_in_range,
@@ -142,10 +142,8 @@ def _checked_right_hand_side(A: Matrix, b: Array) -> Array:
     if isinstance(A, Array):
         check_matrix(A, square=True)
         return right_hand_side(A, b)
-    from precisionlab.sparse import checks  # which is built on this package
-
-    checks.check_sparse(A, square=True)
-    return checks.right_hand_side(A, b)
+    sparse_checks.check_sparse(A, square=True)
+    return sparse_checks.right_hand_side(A, b)
 
 
 def _iterate(

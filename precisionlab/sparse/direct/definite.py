@@ -11,9 +11,9 @@ from precisionlab.arithmetics.patterns import Indices, Pattern
 from precisionlab.arrays import Array, max_abs, sqrt, where
 from precisionlab.arrays.checks import stop_on_overflow
 from precisionlab.arrays.sparse import SparseMatrix
+from precisionlab.arrays.sparse_checks import check_sparse, right_hand_side
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.symmetric.hermitian import roundoff_level
-from precisionlab.sparse.checks import check_sparse, right_hand_side
 from precisionlab.sparse.direct.graphs import inverse
 from precisionlab.sparse.direct.symbolic import symbolic_cholesky
 from precisionlab.sparse.direct.updates import storage, subtract_terms

@@ -10,8 +10,8 @@ import numpy as np
 
 from precisionlab.arithmetics.patterns import Indices
 from precisionlab.arrays.sparse import SparseMatrix
+from precisionlab.arrays.sparse_checks import check_sparse
 from precisionlab.options import check_count
-from precisionlab.sparse.checks import check_sparse
 
 
 @dataclass(frozen=True, eq=False)

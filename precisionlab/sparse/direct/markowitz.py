@@ -13,9 +13,9 @@ from precisionlab.arithmetics.patterns import Indices
 from precisionlab.arrays import Array, block, where
 from precisionlab.arrays.checks import stop_on_overflow
 from precisionlab.arrays.sparse import SparseMatrix
+from precisionlab.arrays.sparse_checks import check_sparse, right_hand_side
 from precisionlab.failures import Breakdown, Status
 from precisionlab.options import check_choice
-from precisionlab.sparse.checks import check_sparse, right_hand_side
 from precisionlab.sparse.direct.graphs import inverse
 from precisionlab.sparse.direct.updates import storage
 from precisionlab.sparse.triangular import solve_triangular

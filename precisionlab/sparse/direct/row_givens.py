@@ -13,12 +13,12 @@ from precisionlab.arrays.checks import stop_on_overflow
 from precisionlab.arrays.rotations import rotate
 from precisionlab.arrays.scaling import leading_exponents, usable_exponents
 from precisionlab.arrays.sparse import SparseMatrix
+from precisionlab.arrays.sparse_checks import check_sparse, right_hand_side
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.orthogonal.number_formats import check_floating
 from precisionlab.linalg.orthogonal.numerical_rank import noise_level
 from precisionlab.linalg.orthogonal.rotations import plane_rotation
 from precisionlab.options import check_count
-from precisionlab.sparse.checks import check_sparse, right_hand_side
 from precisionlab.sparse.direct.graphs import column_graph, inverse
 from precisionlab.sparse.direct.symbolic import analyze
 from precisionlab.sparse.direct.updates import storage

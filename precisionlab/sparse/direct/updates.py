@@ -10,7 +10,7 @@ from precisionlab.arithmetics.patterns import Indices, Pattern
 from precisionlab.arrays import Array, array, like, zeros
 from precisionlab.arrays.checks import check_finite, stop_on_overflow
 from precisionlab.arrays.sparse import SparseMatrix
-from precisionlab.sparse.checks import check_sparse, right_hand_side
+from precisionlab.arrays.sparse_checks import check_sparse, right_hand_side
 
 
 def gaxpy(A: SparseMatrix, x: Any, y: Any) -> Array:

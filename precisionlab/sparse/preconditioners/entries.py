@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from precisionlab.arithmetics.patterns import ranges
 from precisionlab.arrays import Array, like, max_abs, zeros_like
 from precisionlab.arrays.sparse import SparseMatrix
+from precisionlab.arrays.sparse_checks import as_sparse
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.symmetric.hermitian import roundoff_level
-from precisionlab.sparse.checks import as_sparse
 
 Indices: TypeAlias = NDArray[np.int64]
 
