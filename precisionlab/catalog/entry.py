@@ -93,7 +93,7 @@ _FAMILIES = {
     "linalg.eigen.perturbation": Family(8, "Jacobi rotations and perturbation bounds", "jacobi.md"),
     "linalg.eigen.singular": Family(8, "The SVD and pseudospectra", "svd.md"),
     "linalg.eigen.pseudospectra": Family(8, "The SVD and pseudospectra", "svd.md"),
-    "linalg.functions": Family(9, "Matrix functions", "catalog.md"),
+    "linalg.functions": Family(9, "Matrix functions", "matrix-functions.md"),
     "sparse": Family(11, "Sparse direct methods", "sparse.md"),
     "sparse.eigen": Family(10, "Sparse eigenvalues", "sparse-eigenvalues.md"),
     "sparse.stationary": Family(11, "Stationary iterations", "krylov.md"),
