@@ -118,10 +118,16 @@ def _plain(function: Callable[..., Any], summary: str, reference: str, standard:
 
 def _waves(function: Callable[..., Any], name: str, standard: Standard) -> list[Entry]:
     series = _unstable(standard, "a large matrix, on which the terms cancel", problems.cancelling)
+    # Each of the k doublings can multiply the error by 4, and 2ᵏ is about ‖A‖.
+    doubled = replace(
+        standard,
+        bound=lambda F, A: len(A) * max(10, 2 * float(errors.infinity_norm(A)) ** 2),
+        statement=f"{_RELATIVE} ≤ max(10, 2‖A‖²)nu on a well-conditioned problem (empirical)",
+    )
     return _methods(
         function,
         ("exponential", f"The {name} from the exponential", "", standard),
-        ("double-angle", f"The {name} by double angles", "Sec 9.2.3", standard),
+        ("double-angle", f"The {name} by double angles", "Sec 9.2.3", doubled),
         ("taylor", f"The {name}'s Taylor series", "Sec 9.2.3", series),
     )
 
