@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: report test test-exhaustive test-marathon lint catalog verify benchmark
+.PHONY: report test test-exhaustive test-marathon lint catalog interface api verify benchmark
 
 report: $(READY)
 	$(BIN)/precisionlab run --out reports
@@ -25,6 +25,13 @@ lint: $(READY)
 catalog: $(READY)
 	{ sed '/^| name /,$$d' docs/catalog.md; $(BIN)/precisionlab list algorithms --markdown; } > docs/catalog.new
 	mv docs/catalog.new docs/catalog.md
+
+interface: $(READY)
+	$(BIN)/python tests/interface.py
+
+api: $(READY)
+	$(BIN)/pdoc --docformat numpy --output-directory build/api precisionlab \
+		$(addprefix precisionlab.,linalg sparse fft tensor measure gallery io catalog lab)
 
 verify: $(READY)
 	$(BIN)/precisionlab verify reports --sample 5

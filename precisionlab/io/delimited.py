@@ -14,12 +14,12 @@ from precisionlab.io.request import Request
 from precisionlab.io.tables import read_table
 from precisionlab.io.text import Line, filled_lines
 
-_DELIMITERS = "\t;|, "  # the rarer in other roles, the earlier
+DELIMITERS = "\t;|, "  # the rarer in other roles, the earlier
 _SAMPLE_LINES, _SAMPLE_CELLS = 100, 50
 _BYTES_PER_ROW = 400  # as Python objects, however short the row
 _COMMENT = re.compile(r"\s*+(?:[#%]|//|```)")
 _REMARK = re.compile(r"(?<=\s)#\s.*")
-_DECLARATION = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+DECLARATION = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _OCTAVE_TYPE = re.compile(r"[#%] type: (.*)")
 _WORD = re.compile(rf'"([^"]*+)"(?!\S)|((?:\S|(?<=\d)[{NO_BREAK_SPACES}](?=\d{{3}}(?!\d)))++)')
 _SPACE_BETWEEN_NUMBERS = re.compile(rf"(?<=\d)[{NO_BREAK_SPACES}](?!\d{{3}}(?!\d))")
@@ -30,12 +30,12 @@ _COMMA_PAIR = re.compile(r"\s*[+\-−]?\d++,(\d++)(?:[eE][+-]?\d++)?\s*")
 def read(text: str, request: Request) -> Contents:
     count = text.count("\n")
     request.check_memory(_BYTES_PER_ROW * count, f"a table of {count:,} lines")
-    lines, comments = _without_comments(text, request)
+    lines, comments = without_comments(text, request)
     delimiter = request.delimiter
-    if lines and (declared := _DECLARATION.fullmatch(lines[0][1])):
+    if lines and (declared := DECLARATION.fullmatch(lines[0][1])):
         delimiter, lines = delimiter or declared[1], lines[1:]
     if delimiter is None:
-        delimiter = _detect(lines, request.decimal)
+        delimiter = detect_delimiter(lines, request.decimal)
         _check_commas(lines, delimiter, request)
         if len(lines) == 1 and not request.decimal and _ROWS_OR_DECIMALS.fullmatch(lines[0][1]):
             raise MatrixFileError(
@@ -54,7 +54,7 @@ def read(text: str, request: Request) -> Contents:
     return read_table(rows, request, delimiter)
 
 
-def _without_comments(text: str, request: Request) -> tuple[list[Line], set[int]]:
+def without_comments(text: str, request: Request) -> tuple[list[Line], set[int]]:
     lines, comments, remarks, variables = [], set(), [], 0
     for number, line in filled_lines(text):
         if _COMMENT.match(line) and not _starts_with_error_value(line):
@@ -99,11 +99,11 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _detect(lines: list[Line], decimal: str | None) -> str:
+def detect_delimiter(lines: list[Line], decimal: str | None) -> str:
     """Return the first delimiter that splits about as many lines into numbers as any does."""
     sample = [line for _, line in lines[:: len(lines) // _SAMPLE_LINES + 1]]
     clean, numbers = {}, {}
-    for delimiter in _DELIMITERS:
+    for delimiter in DELIMITERS:
         rows = [split(line, delimiter)[:_SAMPLE_CELLS] for line in sample]
         if delimiter == "," == decimal and not any('"' in line for line in sample):
             continue

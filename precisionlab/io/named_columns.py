@@ -52,19 +52,23 @@ def _sheet(raw: bytes, name: str, request: Request) -> list[Row]:
     with damage_reported("workbook"), warnings.catch_warnings(action="ignore"):
         with zipfile.ZipFile(io.BytesIO(raw)) as archive:
             request.check_expansion(sum(member.file_size for member in archive.infolist()))
-        with closing(spreadsheets._open(raw, True)) as book:
-            sheets = {sheet.title: spreadsheets._rows(sheet, request) for sheet in book.worksheets}
+        with closing(spreadsheets.open_workbook(raw, True)) as book:
+            sheets = {
+                sheet.title: spreadsheets.sheet_rows(sheet, request) for sheet in book.worksheets
+            }
         titles = [title for title, rows in sheets.items() if rows]
         title = request.choose("sheet", titles, [t for t in titles if _header(sheets[t], name)])
-        with closing(spreadsheets._open(raw, False)) as book:
-            spreadsheets._check_formulas(spreadsheets._rows(book[title], request), sheets[title])
+        with closing(spreadsheets.open_workbook(raw, False)) as book:
+            spreadsheets.check_formulas(
+                spreadsheets.sheet_rows(book[title], request), sheets[title]
+            )
     return sheets[title]
 
 
 def _text_rows(text: str, name: str, request: Request) -> tuple[list[Row], str]:
-    lines, comments = delimited._without_comments(text, request)
+    lines, comments = delimited.without_comments(text, request)
     given = request.delimiter
-    if lines and (declared := delimited._DECLARATION.fullmatch(lines[0][1])):
+    if lines and (declared := delimited.DECLARATION.fullmatch(lines[0][1])):
         given, lines = given or declared[1], lines[1:]
     if not lines:
         raise MatrixFileError(_NO_HEADER)
@@ -87,8 +91,10 @@ def _text_rows(text: str, name: str, request: Request) -> tuple[list[Row], str]:
         alike = (cells for cells in below if 0 <= len(cells) - len(header.cells) <= 1)
         return 1 + sum(is_number(cell) for cells in alike for cell in cells)
 
-    best = max(((c, mark) for c in choices for mark in given or delimited._DELIMITERS), key=fit)
-    lines, delimiter = best if fit(best) else (lines, given or delimited._detect(lines, None))
+    best = max(((c, mark) for c in choices for mark in given or delimited.DELIMITERS), key=fit)
+    lines, delimiter = (
+        best if fit(best) else (lines, given or delimited.detect_delimiter(lines, None))
+    )
     return split(lines, delimiter), delimiter
 
 

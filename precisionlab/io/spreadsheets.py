@@ -21,8 +21,8 @@ def read(raw: bytes, request: Request) -> Contents:
         warnings.simplefilter("ignore")  # about styles and extensions, which hold no numbers
         with zipfile.ZipFile(io.BytesIO(raw)) as archive:
             request.check_expansion(sum(member.file_size for member in archive.infolist()))
-        with closing(_open(raw, True)) as book:
-            sheets = {sheet.title: _rows(sheet, request) for sheet in book.worksheets}
+        with closing(open_workbook(raw, True)) as book:
+            sheets = {sheet.title: sheet_rows(sheet, request) for sheet in book.worksheets}
         shares = {name: _share_of_numbers(rows) for name, rows in sheets.items() if rows}
         name = request.choose(
             "sheet",
@@ -31,20 +31,20 @@ def read(raw: bytes, request: Request) -> Contents:
             [name for name in shares if shares[name] > 1 / 3],
             [name for name in shares if name == "A"],
         )
-        with closing(_open(raw, False)) as book:
-            _check_formulas(_rows(book[name], request), sheets[name])
+        with closing(open_workbook(raw, False)) as book:
+            check_formulas(sheet_rows(book[name], request), sheets[name])
     rows = sheets[name]
     gaps = set(range(rows[0].line, rows[-1].line)).difference(row.line for row in rows)
     return read_table(rows + [Row(line, []) for line in sorted(gaps)], request, None)
 
 
-def _open(raw: bytes, results: bool) -> Any:
+def open_workbook(raw: bytes, results: bool) -> Any:
     import openpyxl
 
     return openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=results)
 
 
-def _rows(sheet: Any, request: Request) -> list[Row]:
+def sheet_rows(sheet: Any, request: Request) -> list[Row]:
     sheet.reset_dimensions()  # the stated ones are often wrong
     rows, cells = [], 0
     for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
@@ -70,7 +70,7 @@ def _share_of_numbers(rows: list[Row]) -> float:
     return sum(map(is_number, filled)) / len(filled)
 
 
-def _check_formulas(formulas: list[Row], results: list[Row]) -> None:
+def check_formulas(formulas: list[Row], results: list[Row]) -> None:
     """A formula that was never calculated looks like an empty cell."""
     saved = dict(results)
     for line, cells in formulas:

@@ -105,8 +105,7 @@ def load_table(source: Any, response: str, options: dict[str, Any]) -> Table:
     data = read_regression(path, response, "exact", **options)
     names = f"{literal(path)}, {literal(response)}"
     code = [
-        "from precisionlab.io.regression import read_regression",
-        f'data = read_regression({names}, "exact"{_keywords(options)})',
+        f'data = pl.io.read_regression({names}, "exact"{_keywords(options)})',
         "A, b = data.A, data.b",
     ]
     return Table(Input("A", data.A, path), Input("b", data.b, path), response, data.names, code)
