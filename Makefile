@@ -30,8 +30,7 @@ interface: $(READY)
 	$(BIN)/python tests/interface.py
 
 api: $(READY)
-	$(BIN)/pdoc --docformat numpy --output-directory build/api precisionlab \
-		$(addprefix precisionlab.,linalg sparse fft tensor measure gallery io catalog lab)
+	$(BIN)/pdoc --docformat numpy --output-directory build/api precisionlab
 
 verify: $(READY)
 	$(BIN)/precisionlab verify reports --sample 5
