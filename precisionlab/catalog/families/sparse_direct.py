@@ -152,9 +152,9 @@ def _least_squares(sample: Sample) -> tuple[SparseMatrix, Array]:
     return A, sample.random(len(A))
 
 
-def _tiny_pivots(sample: Sample) -> tuple[SparseMatrix, Array]:
-    n = sample.n
-    A = sample.rounded(np.eye(n) * 1e-9)
+def _tiny_pivot(sample: Sample) -> tuple[SparseMatrix, Array]:
+    """One tiny pivot only: with more, A is so near singular that any huge x is a solution."""
+    A = sample.rounded(np.diag([1e-9] + [1] * (sample.n - 1)))
     A[-1], A[:, -1] = sample.vector(1), sample.vector(2)
     return SparseMatrix(A), sample.vector()
 
@@ -296,7 +296,7 @@ ENTRIES = (
         _solver(
             lambda s: (_definite(s), s.vector()),
             run=factor_and_solve,
-            instability=Instability("an arrow matrix with a tiny diagonal", _tiny_pivots),
+            instability=Instability("an arrow matrix with a tiny first pivot", _tiny_pivot),
         ),
     ),
     Entry(
