@@ -179,6 +179,13 @@ def listed(rows: DataFrame) -> str:
     return "".join(f"; {r.algorithm}, {r.problem}, {r.arithmetic}" for r in rows[:8].itertuples())
 
 
+def some(rows: DataFrame) -> DataFrame:
+    """No rows decide nothing, and on another grid the lab then leaves the claim out."""
+    if rows.empty:
+        raise LookupError("no cell bears on it")
+    return rows
+
+
 def every_excess_has_a_cause(table: DataFrame) -> lab.Claim:
     table = completed(table)
     over = table[table.verdict == Verdict.over]
@@ -206,11 +213,11 @@ def every_failure_has_a_name(table: DataFrame) -> lab.Claim:
 def six_digits_suffice_when_easy(table: DataFrame) -> lab.Claim:
     table = completed(table)
     long = table.arithmetic.map(lambda spec: pl.arithmetic(spec).u < 1e-5)
-    rows = table[long & (table.problem == "easy")]
+    rows = some(table[long & (table.problem == "easy")])
     others = rows[rows.verdict != Verdict.within]
     return lab.Claim(
         "With six digits or more, every algorithm is within its bound on its easy problem.",
-        len(rows) > 0 and others.empty,
+        others.empty,
         f"{len(rows) - len(others)} of {len(rows)} cells{listed(others)}",
     )
 
@@ -218,11 +225,12 @@ def six_digits_suffice_when_easy(table: DataFrame) -> lab.Claim:
 def instabilities_show(table: DataFrame) -> lab.Claim:
     table = completed(table)
     known = [name for name, e in ALGORITHMS.items() if e.standard and e.standard.instability]
-    rows = table[table.algorithm.isin(known)].query("problem == 'hard' and arithmetic == 'fp64'")
+    hard = table.query("problem == 'hard' and arithmetic == 'fp64'")
+    rows = some(hard[hard.algorithm.isin(known)])
     missed = rows[~((rows.verdict == Verdict.unstable) & (rows.ratio > 10))]
     return lab.Claim(
         "In fp64, each method known to be unstable misses its bound by a factor of 10 or more.",
-        len(rows) > 0 and missed.empty,
+        missed.empty,
         f"{len(rows) - len(missed)} of {len(rows)} methods{listed(missed)}",
     )
 

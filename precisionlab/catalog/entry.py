@@ -100,7 +100,7 @@ _FAMILIES = {
     "sparse.krylov": Family(11, "Krylov solvers", "krylov.md"),
     "sparse.preconditioners": Family(11, "Preconditioners", "preconditioners.md"),
     "sparse.multigrid": Family(11, "Multigrid", "preconditioners.md"),
-    "linalg.rank_structured": Family(12, "Rank-structured matrices", "catalog.md"),
+    "linalg.rank_structured": Family(12, "Rank-structured matrices", "rank-structured.md"),
     "linalg.kronecker": Family(12, "Kronecker products", "tensors.md"),
     "tensor": Family(12, "Tensors", "tensors.md"),
 }
