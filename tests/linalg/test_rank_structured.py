@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 import scipy.linalg
@@ -66,7 +68,6 @@ QUADRATIC = {
     "no pivoting": lambda n: cauchy_lu(n, pivoting="none"),
     "Toeplitz": on_vectors(lambda u, v, p, q: linalg.solve_toeplitz((u, v), p, method="fourier")),
     "Hankel": on_vectors(lambda u, v, p, q: linalg.solve_hankel((u, v), p)),
-    "sum": on_vectors(lambda u, v, p, q: linalg.solve_toeplitz_plus_hankel((u, v), (p, q), u)),
     "orthogonal Hessenberg": unit_eigenvalues,
 }
 
@@ -81,7 +82,23 @@ def test_cost_is_linear(name):
 def test_cost_is_quadratic(name):
     # The transforms take O(n log n), and at these orders pull the ratio below 4.
     small, large = (operations(QUADRATIC[name](n)) for n in (64, 128))
-    assert (2.4 if name == "sum" else 3.4) < large / small < 4.2
+    assert 3.4 < large / small < 4.2
+
+
+def test_toeplitz_plus_hankel_costs_a_quadratic_elimination_and_fast_transforms():
+    # DST-I takes an FFT of length 2(n + 1). Unless that is a power of 2 it goes by Bluestein's
+    # method, which at these orders costs more than the elimination, so the two are counted apart.
+    def transforms(X):
+        for Y, kind in (X, 2), (X[:, :1], 3):
+            pl.fft.idst(Y, type=1, axis=0)
+            pl.fft.dct(Y, type=kind, axis=0)
+
+    solve = on_vectors(lambda u, v, p, q: linalg.solve_toeplitz_plus_hankel((u, v), (p, q), u))
+    fast = {n: operations(partial(transforms, normal(n, 4))) for n in (64, 128)}
+    small, large = (operations(solve(n)) - fast[n] for n in (64, 128))
+    assert fast[128] / fast[64] < 2 * 7 / 6  # n·log n
+    assert 3.9 < large / small < 4.1
+    assert large == pytest.approx((4 * 4 + 3 + 2) * 128**2, rel=0.02)  # rank 4, and substitution
 
 
 @pytest.mark.parametrize("rank", [1, 2, 4])
@@ -194,3 +211,23 @@ def test_failures_are_named():
     }.items():
         with pytest.raises(ValueError, match=message):
             work()
+
+
+def test_generator_qr_refuses_a_product_of_sines_that_underflows_gradually():
+    # The product is about 0.6³¹ = 1e-7, and the matrix is too small for its reciprocal to overflow.
+    e = pl.ones(32, "fp16")
+    form = pl.array(600 * 0.6 ** np.arange(32), "fp16"), e / 2**14 / 16, e / 2**9, e
+    A = np.tril(np.outer(*(x.to("fp64") for x in form[:2]))) + np.triu(np.ones((32, 32)), 1) / 2**9
+    with pytest.raises(pl.Breakdown, match="sines"):
+        linalg.qr_semiseparable(*form, method="generators")
+    factors = linalg.qr_semiseparable(*form)
+    assert measure.factorization_error(A, factors.Q, factors.R.to_dense()) < 32 * 2.0**-11
+
+
+@pytest.mark.parametrize(
+    ("solve", "row"), [(linalg.solve_toeplitz, "first"), (linalg.solve_hankel, "last")]
+)
+def test_a_row_that_overflows_is_named(solve, row):
+    e = pl.ones(2, "fp16")
+    with pytest.raises(pl.Breakdown, match=f"rounding the {row} row"):
+        solve((e, [1, 1e9]), e)

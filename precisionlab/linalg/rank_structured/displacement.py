@@ -135,7 +135,7 @@ def _diagonals(toeplitz: Borders | None, hankel: Borders | None) -> list[Array]:
         c, r = column_and_row(toeplitz)
         t = block([(c.conj() if r is None else r)[:0:-1], c])
     if hankel is not None:
-        c, r = column_and_row(hankel)
+        c, r = column_and_row(hankel, "last")
         h = block([c, (zeros_like(c) if r is None else r)[1:]])
     if t is None:
         if h is None:

@@ -52,7 +52,7 @@ def generator_pair(**named: Any) -> list[Array]:
     return in_one_field(*(operand(first, key, x, first.shape) for key, x in named.items()))
 
 
-def column_and_row(c_or_cr: Borders) -> tuple[Array, Array | None]:
+def column_and_row(c_or_cr: Borders, row: str = "first") -> tuple[Array, Array | None]:
     """Return c and r, both complex if either is. If only c is given, r is None."""
     if not isinstance(c_or_cr, tuple):
         check_vector("c", c_or_cr)
@@ -61,7 +61,7 @@ def column_and_row(c_or_cr: Borders) -> tuple[Array, Array | None]:
         raise ValueError(f"expected c or a pair (c, r), not a tuple of {len(c_or_cr)}")
     c, r = c_or_cr
     check_vector("c", c)
-    with stop_on_overflow("rounding the row r"):
+    with stop_on_overflow(f"rounding the {row} row"):
         r = like(c, r)
     if r.shape != c.shape:
         raise ValueError(f"c has shape {c.shape}, but r has shape {r.shape}")

@@ -166,7 +166,7 @@ def qr_semiseparable(
     Raises
     ------
     Breakdown
-        On overflow, or for "generators" if u[-1] times the later sines is zero or underflows.
+        On overflow, or for "generators" if a product of the sines is zero or subnormal.
 
     References
     ----------
@@ -194,12 +194,13 @@ def _generators(form: GivensVector, p: Array, q: Array) -> TriangularLowRank:
     c, s, n = form.c, form.s, len(p)
     P, Q = zeros_like(p, shape=(n, 2)), block([form.v[:, None], q[:, None]])
     f, h, g = P[:, 0], P[:, 1], Q[:, 0]
-    f[-1:] = 1
+    owner = p.arithmetic
+    f[-1:], least = 1, owner.min_normal or 0
     for k in reversed(range(n - 1)):
         f[k], f[k + 1] = s[k] * f[k + 1], c[k] * f[k + 1]
         h[k], h[k + 1] = c[k] * p[k] + s[k] * h[k + 1], c[k] * h[k + 1] - s[k].conj() * p[k]
-        if not f[k]:
-            message = f"the product of the sines from {k} on is zero in {p.arithmetic}"
+        if not f[k] or abs(f[k]) < least:  # g would magnify the error of a subnormal f
+            message = f"the product of the sines from {k} on is zero or underflows in {owner}"
             raise Breakdown(message, Status.breakdown, k)
         g[k] = (form.v[k] - h[k] * q[k]) / f[k]
     return TriangularLowRank(P, Q)

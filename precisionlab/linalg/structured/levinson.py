@@ -93,7 +93,7 @@ def solve_toeplitz(
     Raises
     ------
     Breakdown
-        If T or one of its leading blocks is singular in the arithmetic, or on overflow.
+        If T, or for "levinson" a leading block, is singular in the arithmetic, or on overflow.
 
     References
     ----------
