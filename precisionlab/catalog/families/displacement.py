@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from precisionlab.catalog.standards import exactly
 
 SUM = "toeplitz-plus-hankel"
 PARTS = {"toeplitz": (True, False), "hankel": (False, True), SUM: (True, True)}
+GROWTH, NO_GROWTH = "generators that grow despite pivoting", "with no growth in the generators"
 
 
 def _cauchy(R: Array, S: Array, omega: Array, lam: Array) -> Array:
@@ -121,6 +123,22 @@ def _generators(matrix: str, structure: str) -> Entry:
     )
 
 
+def _sweet_brent(matrix: str, s: Sample) -> tuple[Array, Array]:
+    """A nearly singular skew-circulant of order 8, after Sweet and Brent. H is T upside down."""
+    c = np.zeros(8)
+    c[0], c[3], c[7] = 1, -0.3826834323650898, 0.9238795325112867 + 1e-9  # sin and cos of π/8
+    r = np.r_[1, -c[:0:-1]]
+    V = s.rounded([c, r, c[::-1], r] if matrix != SUM else [c, r, 0 * c, 0 * r])
+    # A random b would give a huge x, beside which the residual is small.
+    return V, s.rounded(_dense(matrix, V) @ exactly(s.random(8)))
+
+
+def _sweet_brent_generators(s: Sample) -> tuple[Array, ...]:
+    V, b = _sweet_brent("toeplitz", s)
+    found = linalg.toeplitz_hankel_generators((V[0], V[1]))
+    return found.R, found.S, b
+
+
 def _solver(function: Callable[..., Any], matrix: str, method: str | None = None) -> Entry:
     is_fourier = method == "fourier"
     standard = Standard(
@@ -128,7 +146,8 @@ def _solver(function: Callable[..., Any], matrix: str, method: str | None = None
         run=lambda solve, V, b: solve(*filter(None, _borders(matrix, V)), b),
         error=lambda x, V, b: measure.backward_error(_dense(matrix, V), x, b),
         bound=lambda x, V, b: 8 * len(b) if is_fourier else 4 * len(b) ** 2,
-        statement=f"backward error ≤ {'8nu' if is_fourier else '4n²u'}, empirical",
+        statement=f"backward error ≤ {'8nu' if is_fourier else '4n²u'} {NO_GROWTH}, empirical",
+        instability=Instability(GROWTH, partial(_sweet_brent, matrix)),
     )
     return Entry(
         f"{matrix}-{method or 'trigonometric'}",
@@ -204,7 +223,8 @@ ENTRIES = [
             problem=lambda s: (s.random(s.n, 3), s.random(s.n, 3, draw=1), s.vector(2)),
             error=lambda x, R, S, b: measure.backward_error(_toeplitz_like(R, S), x, b),
             bound=lambda x, R, S, b: 8 * len(b),
-            statement="backward error ≤ 8nu, empirical",
+            statement=f"backward error ≤ 8nu {NO_GROWTH}, empirical",
+            instability=Instability(GROWTH, _sweet_brent_generators),
         ),
     ),
 ]
