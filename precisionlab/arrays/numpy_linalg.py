@@ -46,6 +46,14 @@ def _svd(a: Array, full_matrices: bool = True, compute_uv: bool = True) -> Any:
     return SVDResult(form.U, form.s, form.Vh) if compute_uv else form.s
 
 
+def _pinv(a: Array, *, rtol: Any = None) -> Any:
+    return algorithm("pinv")(a, rtol=rtol)
+
+
+def _matrix_rank(A: Array, tol: Any = None, *, rtol: Any = None) -> Any:
+    return algorithm("matrix_rank")(A, tol=tol, rtol=rtol)
+
+
 def _pairs(system: Any) -> EigResult:
     return EigResult(system.values, system.vectors)
 
@@ -62,8 +70,6 @@ LINALG_FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.linalg.eigh: lambda a: _pairs(algorithm("eigh")(a)),
     np.linalg.eigvals: lambda a: algorithm("eig")(a, vectors=False).values,
     np.linalg.eigvalsh: lambda a: algorithm("eigh")(a, vectors=False).values,
-    np.linalg.pinv: lambda a, *, rtol=None: algorithm("pinv")(a, rtol=rtol),
-    np.linalg.matrix_rank: lambda A, tol=None, *, rtol=None: algorithm("matrix_rank")(
-        A, tol=tol, rtol=rtol
-    ),
+    np.linalg.pinv: _pinv,
+    np.linalg.matrix_rank: _matrix_rank,
 }
