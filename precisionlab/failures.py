@@ -21,6 +21,26 @@ class Status(StrEnum):
     not_converged = "not_converged"
 
 
+class Ended:
+    """The base of a result that has a `status`. It adds no field to a dataclass."""
+
+    status: Status
+
+    @property
+    def converged(self) -> bool:
+        return self.status is Status.ok
+
+
+class Stepped(Ended):
+    """Likewise, with a `history` that holds the starting point and then each step."""
+
+    history: tuple[Any, ...]
+
+    @property
+    def iterations(self) -> int:
+        return len(self.history) - 1
+
+
 class NotFiniteError(ValueError):
     """An infinity or NaN was given where only finite numbers make sense."""
 

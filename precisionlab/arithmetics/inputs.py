@@ -26,7 +26,7 @@ def parse_real(text: str) -> Exact:
     numeral = text.strip().lower().replace("\N{MINUS SIGN}", "-")
     value = _parse_unsigned(numeral[1:] if numeral.startswith(("+", "-")) else numeral)
     if value is None:
-        raise ValueError(f"{_excerpt(text)} is not a number")
+        raise ValueError(f"{excerpt(text)} is not a number")
     return -value if numeral.startswith("-") else value
 
 
@@ -58,10 +58,10 @@ def _parse(text: str) -> tuple[Exact, ...]:
     try:
         return parse_real(real[0]) if real else 0.0, parse_real(imaginary)
     except ValueError:
-        raise ValueError(f"{_excerpt(text)} is not a number") from None
+        raise ValueError(f"{excerpt(text)} is not a number") from None
 
 
-def _excerpt(text: str) -> str:
+def excerpt(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
@@ -111,4 +111,4 @@ def exact_parts(value: Any) -> tuple[Exact, ...]:
         isinstance(value, np.floating) or np.can_cast(value.dtype, np.float64)
     ):
         return (from_float(float(value)),)
-    raise TypeError(f"{_excerpt(str(value))} of type {type(value).__name__} is not a number")
+    raise TypeError(f"{excerpt(str(value))} of type {type(value).__name__} is not a number")

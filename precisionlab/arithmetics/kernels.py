@@ -37,7 +37,7 @@ _BEYOND_ANY_EXPONENT = 2**40
 _CONVERT = Operation.CONVERT  # looking a member up is slow
 
 
-def _backend(spec: Spec) -> Backend:
+def backend_of_spec(spec: Spec) -> Backend:
     in_mpmath = spec.name.startswith("mpmath:") and spec.backend == "auto"
     return backend_for(spec.rule, "mpmath" if in_mpmath else spec.backend)
 
@@ -70,7 +70,7 @@ def apart_from(C: Data, X: Data) -> Data:
     return X.copy() if X.size < 64 or np.may_share_memory(C, X) else X
 
 
-def _operate(
+def operate_on(
     backend: Backend, operation: Operation, operands: Sequence[Data], draws: Draws
 ) -> Data:
     if operation is _CONVERT:
@@ -93,7 +93,7 @@ def _accumulate(
     track: bool,
 ) -> Exact:
     if observers.get():
-        operate = partial(_operate, backend)
+        operate = partial(operate_on, backend)
         return backend.accumulate_by(operate, C, A, B, terms, subtract, draws, track)
     return backend.accumulate(C, A, B, terms, subtract, draws, track)
 
@@ -102,7 +102,7 @@ class Kernels:
     def __init__(self, spec: Spec, stream: Stream | None):
         self.spec = spec
         self.stream = stream
-        self.backend = _backend(spec)
+        self.backend = backend_of_spec(spec)
         self.plain_products = not (spec.fma or spec.unit or spec.accumulate)
         self._terms = Terms.EXACT_PRODUCTS if spec.fma else Terms.ROUNDED_PRODUCTS
         self.add = partial(self.operate, Operation.ADD)
@@ -114,10 +114,10 @@ class Kernels:
         return Draws(self.stream.next_key(), self.spec.random_bits) if self.stream else NO_DRAWS
 
     def operate(self, operation: Operation, *operands: Data) -> Data:
-        return _operate(self.backend, operation, broadcast(*operands), self._draws())
+        return operate_on(self.backend, operation, broadcast(*operands), self._draws())
 
     def convert(self, values: Values) -> Data:
-        return _operate(self.backend, Operation.CONVERT, (values,), self._draws())
+        return operate_on(self.backend, Operation.CONVERT, (values,), self._draws())
 
     def zeros(self, shape: int | Sequence[int]) -> Data:
         result = np.empty(shape, self.backend.dtype)
@@ -128,7 +128,7 @@ class Kernels:
         """Apply an operation whose second operand need not be a member of the format."""
         reference = backend_for(self.spec.rule, "reference")
         operands = (as_exact(self.backend.values(x)), np.full(x.shape, constant, object))
-        return self.backend.store(_operate(reference, operation, operands, self._draws()))
+        return self.backend.store(operate_on(reference, operation, operands, self._draws()))
 
     def scalb(self, x: Data, exponents: NDArray[np.generic]) -> Data:
         limit = _BEYOND_ANY_EXPONENT
@@ -208,11 +208,11 @@ class Kernels:
     ) -> Exact:
         if self.spec.accumulate is None:
             return _accumulate(self.backend, C, A, B, terms, subtract, self._draws(), track)
-        inner = _backend(self.spec.accumulate)
+        inner = backend_of_spec(self.spec.accumulate)
         if not inner.rule.format.contains(self.spec.rule.format):
             inner = backend_for(inner.rule, "reference")  # which takes any number as a factor
         values = self.backend.values
-        total = _operate(inner, Operation.CONVERT, (values(C),), self._draws())
+        total = operate_on(inner, Operation.CONVERT, (values(C),), self._draws())
         A, B = inner.store(values(A)), inner.store(values(B))
         _accumulate(inner, total, A, B, terms, subtract, self._draws(), False)
         C[...] = self.convert(inner.values(total))
@@ -225,7 +225,7 @@ class Kernels:
             return self.backend.values(data).astype(float)
 
         inputs = backend_for(Rule(unit.input_format))
-        A, B = (_operate(inputs, Operation.CONVERT, (floats(X),), NO_DRAWS) for X in (A, B))
+        A, B = (operate_on(inputs, Operation.CONVERT, (floats(X),), NO_DRAWS) for X in (A, B))
         total = floats(C)
         largest: Exact = 0.0
         for k in range(0, len(B), unit.block):

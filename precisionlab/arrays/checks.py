@@ -33,6 +33,14 @@ def check_matrix(A: Any, *, square: bool = False) -> None:
     check_finite("the matrix", A)
 
 
+def finite_operand(owner: Array, values: Any, name: str) -> Array:
+    """Return finite values in the arithmetic of `owner`."""
+    with stop_on_overflow(f"rounding {name}"):
+        x = like(owner, values)
+    check_finite(name, x)
+    return x
+
+
 def right_hand_side(A: Array, b: Any) -> Array:
     """Return a checked copy of b to work on, in A's arithmetic and complex if A is."""
     with stop_on_overflow("rounding the right-hand side"):
@@ -55,6 +63,18 @@ def stop_on_overflow(task: str) -> Iterator[Callable[[int | None], None]]:
     with watch_overflow() as watch:
         yield check
     check(None)
+
+
+@contextmanager
+def in_range(task: str) -> Iterator[Callable[[int | None], None]]:
+    """Act as `stop_on_overflow`, and name an overflow as the cause of any failure after it."""
+    with stop_on_overflow(task) as check:
+        try:
+            yield check
+        except (NotFiniteError, Breakdown) as failure:
+            if getattr(failure, "status", None) is not Status.overflow:
+                check(None)
+            raise
 
 
 def first_in_range(work: Callable[[Setting], Result], settings: Sequence[Setting]) -> Result:

@@ -34,6 +34,12 @@ def leading_exponent(x: Array) -> int:
     return int(e) if math.isfinite(e) and x.arithmetic._format.scales_exactly else 0
 
 
+def split_exponent(x: Array) -> tuple[Array, int]:
+    """Return y, whose largest entry is of order 1, and e with x = y·baseᵉ."""
+    exponent = leading_exponent(x)
+    return x.scalb(-exponent), exponent
+
+
 def exponent_for_squares(*scalars: Array) -> int:
     """Return 0 if a few squares of the scalars sum safely, or else an exponent to scale down by."""
     owner = scalars[0]._arithmetic

@@ -15,12 +15,8 @@ from precisionlab.arithmetics.backends.reference import Values
 from precisionlab.arithmetics.patterns import Indices, Pattern, offsets, ranges
 from precisionlab.arrays import sparse_products
 from precisionlab.arrays.array import Array, Compressed
-from precisionlab.arrays.creation import array, like, zeros
-
-
-def _zeros(shape: Any, *owners: Array) -> Array:
-    is_complex = any(x.is_complex for x in owners)
-    return zeros(shape, owners[0].arithmetic, dtype=complex if is_complex else None)
+from precisionlab.arrays.creation import array, like
+from precisionlab.arrays.matrices import zeros_for
 
 
 def _checked_indices(name: str, values: Any, size: int) -> Indices:
@@ -205,7 +201,7 @@ class SparseMatrix(Compressed):
     def diagonal(self, offset: int = 0) -> Array:
         (m, n), rows = self._shape, self._pattern.rows
         chosen = self.indices - rows == offset
-        result = _zeros(max(min(m + min(offset, 0), n - max(offset, 0)), 0), self._data)
+        result = zeros_for(max(min(m + min(offset, 0), n - max(offset, 0)), 0), self._data)
         result[rows[chosen] + min(offset, 0)] = self._data[chosen]
         return result
 
@@ -231,7 +227,7 @@ class SparseMatrix(Compressed):
             i, j = (range(size)[key] for key, size in zip(keys, self._shape, strict=True))
             start, stop = self.indptr[i : i + 2]
             places = start + np.flatnonzero(self.indices[start:stop] == j)
-            return self._data[places[0]] if len(places) else _zeros((), self._data)[()]
+            return self._data[places[0]] if len(places) else zeros_for((), self._data)[()]
         sliced = [key is ... or isinstance(key, slice) for key in keys]
         if len(keys) != 2 or any(whole) or not any(sliced):
             raise IndexError("index a SparseMatrix as A[i, j], A[rows], A[:, cols] or with slices")
@@ -280,7 +276,7 @@ class SparseMatrix(Compressed):
             raise TypeError("a SparseMatrix adds only to another; or call .to_dense() first")
         if other.shape != self._shape:
             raise ValueError(f"shapes {self._shape} and {other.shape} cannot be added")
-        values = _zeros(self.nnz + other.nnz, self._data, other.data)
+        values = zeros_for(self.nnz + other.nnz, self._data, other.data)
         values[: self.nnz], values[self.nnz :] = self._data, signed(other.data)
         rows, cols = (np.concatenate([X.triplets()[i] for X in (self, other)]) for i in (0, 1))
         return self.from_triplets(rows, cols, values, self._shape)
@@ -290,7 +286,7 @@ class SparseMatrix(Compressed):
             return self._times_sparse(other)
         x = like(self._data, other)
         self._check_factor(x)
-        result = _zeros((len(self), *x.shape[1:]), self._data, x)
+        result = zeros_for((len(self), *x.shape[1:]), self._data, x)
         self._add_product_to(result, x, False)
         return result
 
@@ -332,7 +328,7 @@ class SparseMatrix(Compressed):
         return self._with(self._data.to(arithmetic))
 
     def to_dense(self) -> Array:
-        result = _zeros(self._shape, self._data)
+        result = zeros_for(self._shape, self._data)
         result[self._pattern.rows, self.indices] = self._data
         return result
 

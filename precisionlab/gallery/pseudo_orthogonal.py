@@ -15,7 +15,7 @@ from precisionlab.arrays import Array, zeros
 from precisionlab.arrays.array import round_values
 from precisionlab.gallery.irrational import GUARD_BITS, bits_for, snapped
 from precisionlab.gallery.random_entries import Sampler, resolve_seed
-from precisionlab.gallery.reflected import _haar_columns
+from precisionlab.gallery.reflected import haar_columns
 from precisionlab.options import check_count
 
 
@@ -77,6 +77,6 @@ def _two_haar_blocks(p: int, n: int, sampler: Sampler) -> Any:
     Q = arb_mat(n, n)
     for start, order in ((0, p), (p, n - p)):
         if order:
-            for k, entry in enumerate(_haar_columns(order, order, sampler).entries()):
+            for k, entry in enumerate(haar_columns(order, order, sampler).entries()):
                 Q[start + k // order, start + k % order] = entry
     return Q

@@ -89,7 +89,7 @@ def randsvd(
 @lru_cache(maxsize=4)
 def _ideal_orthogonal(n: int, seed: int, bits: int) -> Values:
     with ctx.workprec(bits + GUARD_BITS):
-        return snapped(_haar_columns(n, n, Sampler(seed, "orthogonal", (n, n))), bits)
+        return snapped(haar_columns(n, n, Sampler(seed, "orthogonal", (n, n))), bits)
 
 
 @lru_cache(maxsize=4)
@@ -98,7 +98,7 @@ def _ideal_randsvd(
 ) -> Values:
     sampler, rank = Sampler(seed, "randsvd", shape), min(shape)
     with ctx.workprec(bits + GUARD_BITS):
-        U, V = (_haar_columns(size, rank, sampler) for size in shape)
+        U, V = (haar_columns(size, rank, sampler) for size in shape)
         sigma = _singular_values(rank, arb(kappa.denominator) / kappa.numerator, mode, sampler)
         return snapped(U * _diagonal(sigma, rank) * V.transpose(), bits)
 
@@ -127,7 +127,7 @@ def _diagonal(entries: list[Any], rows: int) -> Any:
     return D
 
 
-def _haar_columns(n: int, count: int, sampler: Sampler) -> Any:
+def haar_columns(n: int, count: int, sampler: Sampler) -> Any:
     """Return the first columns of H_1 ... H_count·D, H_k reflecting a normal vector onto e_k."""
     vectors, signs = [], []
     for k in range(count):

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from precisionlab.arithmetics.inputs import excerpt
 from precisionlab.io.contents import Contents, Number, parts_of
 from precisionlab.io.numerals import Stored, is_accounting, is_grouped_by_spaces, read_number
-from precisionlab.io.problems import MatrixFileError, excerpt, option
+from precisionlab.io.problems import MatrixFileError, option
 from precisionlab.io.request import Request
 
 

@@ -119,7 +119,7 @@ def read_matrix(  # type: ignore[misc]
         if source.lower().startswith(gallery_names.PREFIX):
             A = gallery_names.build(source, owner, request)
         else:
-            contents = _contents(_bytes_of(Path(source), request), source, request)
+            contents = _contents(bytes_of(Path(source), request), source, request)
             A = contents.rounded_sparse(owner) if sparse else contents.rounded(owner)
     except MatrixFileError as error:
         place = f"{source}, line {error.line}" if error.line else source
@@ -131,7 +131,7 @@ def read_matrix(  # type: ignore[misc]
     return A
 
 
-def _bytes_of(path: Path, request: Request) -> bytes:
+def bytes_of(path: Path, request: Request) -> bytes:
     with path.open("rb") as file:
         request.stored_bytes = os.fstat(file.fileno()).st_size
         chunks, size = [], 0

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from precisionlab.arithmetics.exact import Exact
-from precisionlab.arithmetics.inputs import parse_real
+from precisionlab.arithmetics.inputs import excerpt, parse_real
 from precisionlab.io.contents import Contents, Entries
 from precisionlab.io.numerals import is_index
-from precisionlab.io.problems import MatrixFileError, excerpt
+from precisionlab.io.problems import MatrixFileError
 from precisionlab.io.request import Request
 from precisionlab.io.text import Line
 

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 
+from precisionlab.arithmetics.inputs import excerpt
 from precisionlab.io.cells import Row, read_cells
 from precisionlab.io.contents import Contents
 from precisionlab.io.numerals import is_number
-from precisionlab.io.problems import MatrixFileError, excerpt, listed, option
+from precisionlab.io.problems import MatrixFileError, listed, option
 from precisionlab.io.request import Request
 from precisionlab.io.text import filled_lines
 

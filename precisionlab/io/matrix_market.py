@@ -8,10 +8,10 @@ from itertools import islice
 from typing import TypeAlias
 
 from precisionlab.arithmetics import operations
-from precisionlab.arithmetics.inputs import parse_real
+from precisionlab.arithmetics.inputs import excerpt, parse_real
 from precisionlab.io.contents import Contents, Entries, Number
 from precisionlab.io.numerals import is_index
-from precisionlab.io.problems import MatrixFileError, excerpt, option
+from precisionlab.io.problems import MatrixFileError, option
 from precisionlab.io.request import Request
 from precisionlab.io.text import filled_lines
 

@@ -9,10 +9,11 @@ import zipfile
 from contextlib import closing
 from typing import NamedTuple
 
+from precisionlab.arithmetics.inputs import excerpt
 from precisionlab.io import archives, delimited, spreadsheets
 from precisionlab.io.cells import Row
 from precisionlab.io.numerals import is_number, is_word
-from precisionlab.io.problems import MatrixFileError, damage_reported, excerpt, listed
+from precisionlab.io.problems import MatrixFileError, damage_reported, listed
 from precisionlab.io.request import Request
 from precisionlab.io.text import Line, decode, filled_lines
 

@@ -27,10 +27,6 @@ def option(keyword: str, value: str | bool | int) -> str:
     return f"{keyword}={value!r} (--{flag} {word if word.isalnum() else repr(word)})"
 
 
-def excerpt(text: str) -> str:
-    return repr(text if len(text) <= 40 else text[:37] + "...")
-
-
 def listed(items: Sequence[object], most: int = 6) -> str:
     more = f" and {len(items) - most} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + more

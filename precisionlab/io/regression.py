@@ -14,12 +14,13 @@ from typing import Any
 
 from precisionlab.arithmetics.arithmetic import Arithmetic, ArithmeticLike
 from precisionlab.arithmetics.arithmetic import arithmetic as make_arithmetic
+from precisionlab.arithmetics.inputs import excerpt
 from precisionlab.arrays import Array, block, ones
 from precisionlab.io.cells import Row, read_cells
-from precisionlab.io.files import _bytes_of
+from precisionlab.io.files import bytes_of
 from precisionlab.io.named_columns import NamedTable, find_table
 from precisionlab.io.numerals import is_missing, is_number, is_word
-from precisionlab.io.problems import MatrixFileError, MatrixFileWarning, excerpt, listed, option
+from precisionlab.io.problems import MatrixFileError, MatrixFileWarning, listed, option
 from precisionlab.io.request import Request
 
 INTERCEPT = "(intercept)"
@@ -71,7 +72,7 @@ def read_regression(
     if isinstance(predictors, str):
         predictors = [predictors]
     try:
-        table = find_table(_bytes_of(Path(source), request), _normalized(response), request)
+        table = find_table(bytes_of(Path(source), request), _normalized(response), request)
         regression = _fitted(
             table, response, predictors, intercept, request, make_arithmetic(arithmetic)
         )

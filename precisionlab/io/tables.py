@@ -11,10 +11,11 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
+from precisionlab.arithmetics.inputs import excerpt
 from precisionlab.io.cells import Row, read_cells
 from precisionlab.io.contents import Contents
 from precisionlab.io.numerals import is_index, is_missing, is_number, is_word
-from precisionlab.io.problems import MatrixFileError, excerpt, listed, option
+from precisionlab.io.problems import MatrixFileError, listed, option
 from precisionlab.io.request import Request
 
 

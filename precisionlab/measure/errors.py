@@ -40,7 +40,7 @@ def backward_error(A: Any, x: Any, b: Any, kind: str = "normwise") -> Real:
     0.2
     """
     check_choice("kind", kind, _KINDS)
-    A, x, b = _system(A, x, b, rational_operand)
+    A, x, b = exact_system(A, x, b, rational_operand)
     if x is None:
         return math.inf
     if kind == "normwise":
@@ -72,7 +72,7 @@ def forward_error(A: Any, x: Any, b: Any) -> Real:
     >>> pl.measure.forward_error([[3]], [0.333], [1])
     0.001
     """
-    A, x, b = _system(A, x, b)
+    A, x, b = exact_system(A, x, b)
     if A.shape[0] != A.shape[1]:
         raise ValueError(f"A must be square, not of shape {A.shape}")
     return forward_error_with(CertifiedSolver(A), x, b)
@@ -111,7 +111,7 @@ def storage_error(A: Any, b: Any, arithmetic: ArithmeticLike) -> Real:
     >>> pl.measure.storage_error([["1.04"]], [1], "float:base=10:t=2")
     0.04
     """
-    exact_A, _, exact_b = _system(A, np.zeros(np.shape(A)[1:] + np.shape(b)[1:]), b)
+    exact_A, _, exact_b = exact_system(A, np.zeros(np.shape(A)[1:] + np.shape(b)[1:]), b)
     if exact_A.shape[0] != exact_A.shape[1]:
         raise ValueError(f"A must be square, not of shape {exact_A.shape}")
     solver, owner = CertifiedSolver(exact_A), make_arithmetic(arithmetic)
@@ -247,7 +247,7 @@ def computed(result: Any, name: str) -> RationalMatrix | None:
         return None
 
 
-def _system(
+def exact_system(
     A: Any, x: Any, b: Any, take: Any = RationalMatrix.of
 ) -> tuple[RationalMatrix, RationalMatrix | None, RationalMatrix]:
     A, x, b = take(A, "A"), computed(x, "x"), RationalMatrix.of(b, "b")

@@ -35,7 +35,7 @@ def orthogonality_loss(Q: Any, p: Any = 1) -> Real:
     >>> pl.measure.orthogonality_loss([[1, 0.5], [0, 1]])
     0.75
     """
-    norm, Q = _norm(p), computed(Q, "Q")
+    norm, Q = chosen_norm(p), computed(Q, "Q")
     if Q is None:
         return math.inf
     E = Q.conj().T @ Q - RationalMatrix.of(np.eye(Q.shape[1]))
@@ -54,7 +54,7 @@ def factorization_error(A: Any, *factors: Any, p: Any = 1) -> Real:
     """
     if not factors:
         raise TypeError("give at least one factor of A")
-    norm, A = _norm(p), RationalMatrix.of(A, "A")
+    norm, A = chosen_norm(p), RationalMatrix.of(A, "A")
     matrices = [F for factor in factors if (F := _factor(factor)) is not None]
     if len(matrices) < len(factors):
         return math.inf
@@ -77,7 +77,7 @@ def eigenpair_error(A: Any, values: Any, vectors: Any, p: Any = 1) -> Real:
     >>> pl.measure.eigenpair_error([[2, 1], [0, 3]], [2, 3], [[1, 1], [0, 0.5]])
     0.083333333
     """
-    norm, A = _norm(p), RationalMatrix.of(A, "A")
+    norm, A = chosen_norm(p), RationalMatrix.of(A, "A")
     L, X = _factor(values if np.ndim(values) else [values]), computed(vectors, "the vectors")
     if L is None or X is None:
         return math.inf
@@ -97,7 +97,7 @@ def eigenpair_error(A: Any, values: Any, vectors: Any, p: Any = 1) -> Real:
     return settled(approximate)
 
 
-def _norm(p: Any) -> Norm:
+def chosen_norm(p: Any) -> Norm:
     p = math.inf if p == "inf" else p
     check_choice("p", p, _NORMS)
     return lambda A, bits: _NORMS[p](A, bits) if A.any() else Fraction(0)

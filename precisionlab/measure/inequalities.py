@@ -19,9 +19,9 @@ from precisionlab.measure.certified import CertifiedSolver
 from precisionlab.measure.conditioning import frobenius_norm, rational_sqrt
 from precisionlab.measure.eight_digits import eight_digits, settled
 from precisionlab.measure.errors import ratio
-from precisionlab.measure.factorizations import _norm
+from precisionlab.measure.factorizations import chosen_norm
 
-_two_norm = _norm(2)
+_two_norm = chosen_norm(2)
 
 
 def bauer_fike_bound(X: Any, E: Any, p: Any = 2) -> Real:
@@ -38,7 +38,7 @@ def bauer_fike_bound(X: Any, E: Any, p: Any = 2) -> Real:
     >>> pl.measure.bauer_fike_bound([[1, 1], [0, 0.25]], [[0, 0], [0.001, 0]], 1)
     0.01
     """
-    norm, (X, E) = _norm(p), _square_pair(X, "X", E)
+    norm, (X, E) = chosen_norm(p), _square_pair(X, "X", E)
     solver, n = CertifiedSolver(X), X.shape[0]
     if solver.is_singular:
         return math.inf

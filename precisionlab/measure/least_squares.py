@@ -17,7 +17,7 @@ from precisionlab.failures import Breakdown, Status
 from precisionlab.measure.certified import CertifiedSolver
 from precisionlab.measure.conditioning import rational_sqrt, spectral_norm
 from precisionlab.measure.eight_digits import settled
-from precisionlab.measure.errors import _system, ratio
+from precisionlab.measure.errors import exact_system, ratio
 from precisionlab.measure.least_squares_truth import Pseudoinverse, identity, inner, squared_norm
 from precisionlab.options import check_choice
 
@@ -37,7 +37,7 @@ def lstsq_forward_error(A: Any, x: Any, b: Any) -> Real:
     >>> pl.measure.lstsq_forward_error([[1], [1]], [2.5], [1, 3])
     0.25
     """
-    A, x, b = _system(A, x, b)
+    A, x, b = exact_system(A, x, b)
     if x is None:
         return math.inf
     truth = Pseudoinverse(A)
@@ -69,7 +69,7 @@ def lstsq_backward_error(A: Any, x: Any, b: Any, kind: str = "optimal") -> Real:
     [False, True]
     """
     check_choice("kind", kind, ("optimal", "estimate"))
-    A, x, b = _system(A, x, b)
+    A, x, b = exact_system(A, x, b)
     if x is None:
         return math.inf
     gram = A.conj().T @ A if A.shape[0] >= A.shape[1] else A @ A.conj().T
@@ -171,7 +171,7 @@ def lstsq_sensitivity(A: Any, b: Any) -> LeastSquaresSensitivity:
     >>> [pl.measure.lstsq_sensitivity(A, b).solution for b in ([1, 0, 0], [1, 0, 1])]
     [2000000.0, 1000002400000.0]
     """
-    A, _, b = _system(A, np.zeros(np.shape(A)[1:] + np.shape(b)[1:]), b)
+    A, _, b = exact_system(A, np.zeros(np.shape(A)[1:] + np.shape(b)[1:]), b)
     (m, n), truth = A.shape, Pseudoinverse(A)
     if b.shape[1] != 1 or not m >= n > 0:
         raise ValueError(f"expected m ≥ n ≥ 1 and one right-hand side, not {A.shape} and {b.shape}")

@@ -10,7 +10,7 @@ import numpy as np
 
 from precisionlab.arrays import Array, like
 from precisionlab.arrays.checks import check_array, check_finite
-from precisionlab.arrays.scaling import leading_exponent
+from precisionlab.arrays.scaling import split_exponent
 from precisionlab.options import check_count
 
 
@@ -26,8 +26,7 @@ def normalized(A: Array) -> tuple[Array, int]:
     check_tensor(A, 2)
     if not A.size:
         raise ValueError(f"a tensor of shape {A.shape} has no entries to decompose")
-    exponent = leading_exponent(A)
-    return A.scalb(-exponent), exponent
+    return split_exponent(A)
 
 
 def operands(owner: Array, others: Iterable[Any]) -> list[Array]:

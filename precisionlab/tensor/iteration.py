@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from precisionlab.arrays import Array
 from precisionlab.arrays.checks import stop_on_overflow
-from precisionlab.failures import Breakdown, Status
+from precisionlab.failures import Breakdown, Status, Stepped
 from precisionlab.options import check_count
 
 State = TypeVar("State")
@@ -17,19 +17,11 @@ _SWEEPS_PER_BIT = 20
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Iterated:
+class Iterated(Stepped):
     """How an iteration ended. `history` holds the residual norm of each iterate, from the first."""
 
     status: Status
     history: tuple[Array, ...]
-
-    @property
-    def converged(self) -> bool:
-        return self.status is Status.ok
-
-    @property
-    def iterations(self) -> int:
-        return len(self.history) - 1
 
 
 def iterate(

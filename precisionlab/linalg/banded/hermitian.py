@@ -10,6 +10,7 @@ from precisionlab.arrays.checks import right_hand_side, stop_on_overflow
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.banded.storage import adjoint, checked_bands
 from precisionlab.linalg.banded.triangular import substitute_back, substitute_forward
+from precisionlab.linalg.symmetric.hermitian import check_positive_pivot
 from precisionlab.linalg.systems.triangular import check_pivots
 
 
@@ -76,7 +77,7 @@ def cholesky_banded(bandwidths: tuple[int, int], bands: Array) -> BandedCholesky
         for j in range(L.shape[1]):
             column = _updated_column(L, L, j)
             check(j)
-            _check_positive(column[0].real, j)
+            check_positive_pivot(column[0].real, j)
             root = sqrt(column[0].real)
             column[0] = root
             column[1:] /= root
@@ -152,7 +153,7 @@ def _ldl(LD: Array, *, definite: bool) -> BandedLDL:
             check(j)
             pivot = column[0].real
             if definite:
-                _check_positive(pivot, j)
+                check_positive_pivot(pivot, j)
             if not pivot and column[1:].any():
                 raise Breakdown(f"pivot {j} is zero; pivoting would avoid it", Status.breakdown, j)
             L[1 : len(column), j] = column[1:] / pivot if pivot else 0
@@ -168,15 +169,6 @@ def _updated_column(A: Array, L: Array, j: int) -> Array:
         earlier = A[rows, k, None]
         A[: len(earlier), j].subtract_product(earlier, L[j - k, k, None].conj())
     return A[: n - j, j]
-
-
-def _check_positive(pivot: Array, j: int) -> None:
-    if not pivot > 0:
-        raise Breakdown(
-            f"the matrix is not positive definite in {pivot.arithmetic}: pivot {j} is {pivot}",
-            Status.not_positive_definite,
-            j,
-        )
 
 
 def _lower_bands(bandwidths: tuple[int, int], bands: Array) -> Array:

@@ -5,16 +5,15 @@ from __future__ import annotations
 from typing import Any
 
 from precisionlab.arrays import Array, like, triu, zeros
-from precisionlab.arrays.checks import check_finite, check_matrix
+from precisionlab.arrays.checks import check_finite, check_matrix, in_range
+from precisionlab.arrays.matrices import identity_like
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.singular.solvers import svd
 from precisionlab.linalg.functions.evaluation import real_scalar
 from precisionlab.linalg.functions.general import jordan_blocks
-from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.scalars import NAMED, Derivative, Function, analytic
 from precisionlab.linalg.functions.spectra import triangular_form
 from precisionlab.linalg.products.norms import norm
-from precisionlab.linalg.symmetric.hermitian import identity_like
 
 
 def funm_jordan_bound(

@@ -7,11 +7,10 @@ from fractions import Fraction
 from typing import Any
 
 from precisionlab.arrays import Array, like, zeros_like
-from precisionlab.arrays.checks import check_finite, check_matrix
+from precisionlab.arrays.checks import check_finite, check_matrix, in_range
 from precisionlab.linalg.functions.exponential import expm
 from precisionlab.linalg.functions.general import funm
 from precisionlab.linalg.functions.logarithm import logm
-from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.scalars import Derivative, Function, analytic
 from precisionlab.linalg.functions.sizes import times
 from precisionlab.linalg.functions.square_root import sqrtm

@@ -6,9 +6,9 @@ from fractions import Fraction
 from typing import Any
 
 from precisionlab.arrays import Array, block, zeros_like
-from precisionlab.arrays.checks import check_matrix
+from precisionlab.arrays.checks import check_matrix, in_range
+from precisionlab.arrays.matrices import identity_like
 from precisionlab.linalg.functions.general import funm
-from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.pade import (
     pade_by_terms,
     pade_degree,
@@ -25,7 +25,6 @@ from precisionlab.linalg.functions.sizes import (
     times,
 )
 from precisionlab.linalg.functions.spectra import is_triangular, transformed_back, triangular_form
-from precisionlab.linalg.symmetric.hermitian import identity_like
 from precisionlab.options import check_choice, check_count
 
 METHODS = (

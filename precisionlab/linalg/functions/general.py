@@ -7,11 +7,11 @@ from itertools import pairwise
 from typing import Any
 
 from precisionlab.arrays import Array, tril, triu, zeros_like
-from precisionlab.arrays.checks import check_matrix
+from precisionlab.arrays.checks import check_matrix, in_range
+from precisionlab.arrays.matrices import as_complex
 from precisionlab.linalg.eigen.equations.sylvester import operand
 from precisionlab.linalg.eigen.general.eigenvectors import eig
 from precisionlab.linalg.functions.contour import cauchy_integral
-from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.parlett import clustered, parlett, path_sums
 from precisionlab.linalg.functions.scalars import (
     Analytic,
@@ -20,7 +20,7 @@ from precisionlab.linalg.functions.scalars import (
     analytic,
     check_unused,
 )
-from precisionlab.linalg.functions.sizes import as_complex, size
+from precisionlab.linalg.functions.sizes import size
 from precisionlab.linalg.functions.spectra import (
     check_off_the_cut,
     transformed_back,

@@ -9,9 +9,9 @@ from typing import Any
 
 from precisionlab.arithmetics.flags import attempt
 from precisionlab.arrays import Array
+from precisionlab.arrays.checks import in_range
 from precisionlab.arrays.scaling import leading_exponent
-from precisionlab.failures import Breakdown, Status
-from precisionlab.linalg.functions.overflow import in_range
+from precisionlab.failures import Breakdown, Status, Stepped
 from precisionlab.linalg.functions.sizes import bits, ceil_log2, size
 from precisionlab.linalg.symmetric.hermitian import roundoff_level
 from precisionlab.options import check_count
@@ -20,7 +20,7 @@ MOST_STEPS_FOR_SCALE = 2000
 
 
 @dataclass(frozen=True, eq=False)
-class MatrixIteration:
+class MatrixIteration(Stepped):
     """How an iteration ended, and its iterates. `history[0]` is the start, and `X` the last."""
 
     status: Status
@@ -29,14 +29,6 @@ class MatrixIteration:
     @property
     def X(self) -> Array:
         return self.history[-1]
-
-    @property
-    def converged(self) -> bool:
-        return self.status is Status.ok
-
-    @property
-    def iterations(self) -> int:
-        return len(self.history) - 1
 
 
 def iterate(

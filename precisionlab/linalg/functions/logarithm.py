@@ -5,9 +5,9 @@ from __future__ import annotations
 from fractions import Fraction
 
 from precisionlab.arrays import Array
-from precisionlab.arrays.checks import check_matrix
+from precisionlab.arrays.checks import check_matrix, in_range
+from precisionlab.arrays.matrices import identity_like
 from precisionlab.failures import Breakdown, Status
-from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.scalars import NAMED, check_unused, taylor_series
 from precisionlab.linalg.functions.sizes import bits, roundoff, set_diagonal, shifted, size, times
 from precisionlab.linalg.functions.spectra import (
@@ -16,7 +16,6 @@ from precisionlab.linalg.functions.spectra import (
     triangular_form,
 )
 from precisionlab.linalg.functions.square_root import triangular_root
-from precisionlab.linalg.symmetric.hermitian import identity_like
 from precisionlab.linalg.systems.solve import solve
 from precisionlab.linalg.systems.triangular import solve_triangular
 from precisionlab.options import check_choice, check_count

@@ -6,10 +6,10 @@ import math
 from fractions import Fraction
 
 from precisionlab.arrays import Array, ones
+from precisionlab.arrays.matrices import identity_like
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.linalg.functions.polynomials import decaying_polynomial, first_powers
 from precisionlab.linalg.functions.sizes import ceil_log2, shifted, size
-from precisionlab.linalg.symmetric.hermitian import identity_like
 from precisionlab.linalg.systems.solve import solve
 
 

@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from precisionlab.arrays import Array, triu, zeros_like
+from precisionlab.arrays.matrices import as_complex
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.equations.triangular import solve_triangular_sylvester
 from precisionlab.linalg.eigen.general.reordering import reorder_schur
 from precisionlab.linalg.eigen.general.schur_form import Schur
 from precisionlab.linalg.functions.scalars import Analytic, taylor_series
-from precisionlab.linalg.functions.sizes import as_complex, shifted, size
+from precisionlab.linalg.functions.sizes import shifted, size
 from precisionlab.linalg.functions.spectra import middle
 from precisionlab.linalg.symmetric.hermitian import roundoff_level
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from precisionlab.arrays import Array, block, zeros_like
-from precisionlab.arrays.checks import check_matrix
+from precisionlab.arrays.checks import check_matrix, in_range
+from precisionlab.arrays.matrices import adjoint, identity_like
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.linalg.functions.iteration import iterate, limit_of, product_residual
-from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.scalars import check_unused
 from precisionlab.linalg.functions.sign import newton_step, signm_iteration
 from precisionlab.linalg.least_squares.subspaces.polar_form import (
@@ -18,7 +18,6 @@ from precisionlab.linalg.least_squares.subspaces.polar_form import (
     polar_by_svd,
 )
 from precisionlab.linalg.orthogonal.factorization import qr
-from precisionlab.linalg.symmetric.hermitian import adjoint, identity_like
 from precisionlab.options import check_choice
 
 

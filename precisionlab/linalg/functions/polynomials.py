@@ -9,12 +9,11 @@ from fractions import Fraction
 from typing import Any
 
 from precisionlab.arrays import Array, like, zeros_like
-from precisionlab.arrays.checks import check_finite, check_matrix
-from precisionlab.linalg.functions.overflow import in_range
+from precisionlab.arrays.checks import check_finite, check_matrix, in_range
+from precisionlab.arrays.matrices import identity_like
 from precisionlab.linalg.functions.scalars import check_unused
 from precisionlab.linalg.functions.sizes import shifted, times
 from precisionlab.linalg.inverses.direct import inv
-from precisionlab.linalg.symmetric.hermitian import identity_like
 from precisionlab.options import check_choice, check_count
 
 

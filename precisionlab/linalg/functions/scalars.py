@@ -10,10 +10,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from precisionlab.arrays import Array, all_finite, like, zeros_like
+from precisionlab.arrays.checks import in_range
+from precisionlab.arrays.matrices import identity_like
 from precisionlab.failures import Breakdown, Status
-from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.sizes import bits, roundoff, shifted, size
-from precisionlab.linalg.symmetric.hermitian import identity_like
 from precisionlab.options import check_choice, check_count
 
 Function: TypeAlias = str | Callable[[Any], Any]

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from precisionlab.arrays import Array, block, like, zeros, zeros_like
-from precisionlab.arrays.checks import check_matrix
+from precisionlab.arrays.checks import check_matrix, in_range
+from precisionlab.arrays.matrices import adjoint, identity_like
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.equations.sylvester import operand, solve_sylvester
@@ -13,13 +14,11 @@ from precisionlab.linalg.eigen.general.eigenvectors import eig
 from precisionlab.linalg.eigen.singular.solvers import svd
 from precisionlab.linalg.functions.evaluation import evaluate, real_scalar
 from precisionlab.linalg.functions.exponential import expm
-from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.scalars import Derivative, Function, analytic
 from precisionlab.linalg.functions.sizes import size
 from precisionlab.linalg.functions.square_root import sqrtm
 from precisionlab.linalg.least_squares.subspaces.polar_form import polar_by_svd
 from precisionlab.linalg.products.norms import norm
-from precisionlab.linalg.symmetric.hermitian import adjoint, identity_like
 from precisionlab.options import check_count
 
 

@@ -7,7 +7,8 @@ from fractions import Fraction
 from typing import Any
 
 from precisionlab.arrays import Array, sqrt
-from precisionlab.arrays.checks import check_matrix
+from precisionlab.arrays.checks import check_matrix, in_range
+from precisionlab.arrays.matrices import adjoint, identity_like
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.general.eigenvectors import eig
@@ -17,7 +18,6 @@ from precisionlab.linalg.functions.iteration import (
     limit_of,
     product_residual,
 )
-from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.scalars import NAMED
 from precisionlab.linalg.functions.sizes import shifted, size
 from precisionlab.linalg.functions.spectra import blur
@@ -25,7 +25,6 @@ from precisionlab.linalg.inverses.determinants import slogdet
 from precisionlab.linalg.inverses.direct import inv
 from precisionlab.linalg.orthogonal.factorization import qr
 from precisionlab.linalg.products.norms import norm
-from precisionlab.linalg.symmetric.hermitian import adjoint, identity_like
 from precisionlab.options import check_choice
 
 SCALINGS = ("norm", "determinant", "spectral", "none")

@@ -10,8 +10,9 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from precisionlab.arrays import Array, array
+from precisionlab.arrays import Array
 from precisionlab.arrays.checks import check_finite
+from precisionlab.arrays.matrices import as_complex
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.linalg.products.norms import norm
 
@@ -51,10 +52,6 @@ def times(X: Array, c: Fraction | int) -> Array:
     exponent = round(ceil_log2(Fraction(c)) / math.log2(base))
     digits = c / Fraction(base) ** exponent
     return (X if digits == 1 else X * digits).scalb(exponent)
-
-
-def as_complex(X: Array) -> Array:
-    return array(X, X.arithmetic, dtype=complex)
 
 
 def set_diagonal(X: Array, values: Any) -> None:

@@ -5,11 +5,12 @@ from __future__ import annotations
 from fractions import Fraction
 
 from precisionlab.arrays import Array, tril
+from precisionlab.arrays.matrices import adjoint
 from precisionlab.arrays.scaling import leading_exponents
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.general.schur_form import Schur, schur
 from precisionlab.linalg.functions.sizes import shifted, size
-from precisionlab.linalg.symmetric.hermitian import adjoint, roundoff_level
+from precisionlab.linalg.symmetric.hermitian import roundoff_level
 from precisionlab.linalg.systems.lu import lu
 
 

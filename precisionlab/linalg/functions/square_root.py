@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from precisionlab.arrays import Array, block, sqrt, zeros_like
-from precisionlab.arrays.checks import check_matrix
+from precisionlab.arrays.checks import check_matrix, in_range
+from precisionlab.arrays.matrices import adjoint, identity_like
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.equations.triangular import solve_triangular_sylvester
@@ -18,7 +19,6 @@ from precisionlab.linalg.functions.iteration import (
     limit_of,
     product_residual,
 )
-from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.sign import signm_iteration
 from precisionlab.linalg.functions.sizes import size
 from precisionlab.linalg.functions.spectra import (
@@ -31,7 +31,6 @@ from precisionlab.linalg.functions.spectra import (
 from precisionlab.linalg.inverses.direct import inv
 from precisionlab.linalg.least_squares.subspaces.polar_form import polar_by_svd
 from precisionlab.linalg.symmetric.cholesky import cholesky
-from precisionlab.linalg.symmetric.hermitian import adjoint, identity_like
 from precisionlab.linalg.systems.solve import solve
 from precisionlab.options import check_choice
 

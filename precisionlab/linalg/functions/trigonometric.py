@@ -5,9 +5,8 @@ from __future__ import annotations
 from fractions import Fraction
 
 from precisionlab.arrays import Array, block, zeros_like
-from precisionlab.arrays.checks import check_matrix
+from precisionlab.arrays.checks import check_matrix, in_range
 from precisionlab.linalg.functions.exponential import expm
-from precisionlab.linalg.functions.overflow import in_range
 from precisionlab.linalg.functions.scalars import NAMED, check_unused, taylor_series
 from precisionlab.linalg.functions.sizes import halvings, shifted, size, times
 from precisionlab.options import check_choice

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from precisionlab.arrays import Array, eye, max_abs, where, zeros_like
+from precisionlab.arrays import Array, max_abs, where, zeros_like
 from precisionlab.arrays.checks import check_array, check_matrix, stop_on_overflow
+from precisionlab.arrays.matrices import identity_like
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.systems.lu import lu
 from precisionlab.options import check_choice, check_count
@@ -47,7 +48,7 @@ def inv(A: Array, *, method: str = "lu", terms: int | None = None) -> Array:
     """
     check_choice("method", method, ("lu", "neumann"))
     check_matrix(A, square=True)
-    identity = eye(len(A), A.arithmetic, dtype=complex if A.is_complex else None)
+    identity = identity_like(A)
     if method == "lu":
         if terms is not None:
             raise ValueError("only method 'neumann' takes terms")

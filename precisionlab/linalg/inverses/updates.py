@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from precisionlab.arrays import Array, eye, like
-from precisionlab.arrays.checks import check_finite, check_matrix, stop_on_overflow
+from precisionlab.arrays import Array, eye
+from precisionlab.arrays.checks import check_matrix, finite_operand, stop_on_overflow
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.inverses.direct import inv
 from precisionlab.linalg.products.norms import norm
@@ -73,12 +73,12 @@ def woodbury(A: Array | LU, U: Any, V: Any, W: Any = None) -> Woodbury:
     n = len(A.rows)
     if len(A.cols) != n:
         raise ValueError(f"expected a square matrix, not one of shape {(n, len(A.cols))}")
-    U, V = _operand("U", U, A.U), _operand("V", V, A.U).copy()
+    U, V = finite_operand(A.U, U, "U"), finite_operand(A.U, V, "V").copy()
     U, V = (X[:, None] if X.ndim == 1 else X for X in (U, V))
     if U.ndim != 2 or U.shape != V.shape or len(U) != n:
         raise ValueError(f"U and V must both be {n}×k, not of shapes {U.shape} and {V.shape}")
     k = U.shape[1]
-    if W is not None and (W := _operand("W", W, U)).shape != (k, k):
+    if W is not None and (W := finite_operand(U, W, "W")).shape != (k, k):
         raise ValueError(f"W must be {k}×{k}, not of shape {W.shape}")
 
     with stop_on_overflow("the capacitance matrix"):
@@ -114,7 +114,7 @@ def inverse_sensitivity(A: Array, step: Any) -> Array:
      [1/10 1/11]]
     """
     check_matrix(A, square=True)
-    t = _operand("the step", step, A)
+    t = finite_operand(A, step, "the step")
     if t.ndim:
         raise ValueError(f"the step must be a scalar, not of shape {t.shape}")
     X = inv(A)
@@ -124,10 +124,3 @@ def inverse_sensitivity(A: Array, step: Any) -> Array:
             message = f"the step makes the matrix singular in {A.arithmetic} at entry ({i}, {j})"
             raise Breakdown(message, Status.singular)
         return (abs(t) * norm(X, axis=0))[:, None] / denominators * norm(X, axis=1)
-
-
-def _operand(name: str, value: Any, owner: Array) -> Array:
-    with stop_on_overflow(f"rounding {name}"):
-        x = like(owner, value)
-    check_finite(name, x)
-    return x

@@ -6,6 +6,7 @@ import numpy as np
 
 from precisionlab.arrays import Array, argmax_abs, block, zeros_like
 from precisionlab.arrays.checks import first_in_range, stop_on_overflow
+from precisionlab.arrays.matrices import identity_columns
 from precisionlab.arrays.rotations import rotate
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
@@ -13,7 +14,6 @@ from precisionlab.linalg.orthogonal.number_formats import is_tapered
 from precisionlab.linalg.orthogonal.numerical_rank import chosen_rank, weakest_direction
 from precisionlab.linalg.orthogonal.pivoted import PivotedQR, pivoted_qr
 from precisionlab.linalg.orthogonal.rotations import plane_rotation
-from precisionlab.linalg.orthogonal.transformations import identity_columns
 from precisionlab.linalg.products.norms import norm
 from precisionlab.linalg.systems.triangular import substitute
 

@@ -7,13 +7,10 @@ from dataclasses import dataclass
 
 from precisionlab.arrays import Array, array, zeros_like
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.matrices import identity_columns
 from precisionlab.linalg.orthogonal.number_formats import check_floating
 from precisionlab.linalg.orthogonal.reflectors import Reflector, accumulate, reflector
-from precisionlab.linalg.orthogonal.transformations import (
-    Transformation,
-    identity_columns,
-    with_scaled_columns,
-)
+from precisionlab.linalg.orthogonal.transformations import Transformation, with_scaled_columns
 from precisionlab.options import check_choice
 
 

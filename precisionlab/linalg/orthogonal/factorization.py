@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from precisionlab.arrays import Array, block, tril
 from precisionlab.arrays.checks import check_matrix
+from precisionlab.arrays.matrices import identity_columns
 from precisionlab.linalg.orthogonal import givens_qr, gram_schmidt, tall_skinny
 from precisionlab.linalg.orthogonal.column_orders import revealing_qr
 from precisionlab.linalg.orthogonal.factored import block_householder_qr, householder_qr
 from precisionlab.linalg.orthogonal.number_formats import check_floating
 from precisionlab.linalg.orthogonal.numerical_rank import check_rank_options
-from precisionlab.linalg.orthogonal.transformations import identity_columns, with_scaled_columns
+from precisionlab.linalg.orthogonal.transformations import with_scaled_columns
 from precisionlab.linalg.systems.triangular import chosen_block_size, padded
 from precisionlab.options import check_choice
 

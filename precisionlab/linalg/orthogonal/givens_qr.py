@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 from precisionlab.arrays import Array
+from precisionlab.arrays.matrices import identity_columns
 from precisionlab.arrays.rotations import rotate_rows
 from precisionlab.linalg.orthogonal.rotations import plane_rotation
-from precisionlab.linalg.orthogonal.transformations import identity_columns
 
 # Each sweep is a column j with pairs of rows (i, k): entry (i, j) annihilates entry (k, j).
 Sweeps: TypeAlias = Iterator[tuple[int, list[tuple[int, int]]]]

@@ -17,11 +17,12 @@ from precisionlab.arrays.checks import (
     right_hand_side,
     stop_on_overflow,
 )
+from precisionlab.arrays.matrices import identity_columns
 from precisionlab.arrays.scaling import leading_exponent, leading_exponents
 from precisionlab.linalg.orthogonal.factored import annihilate_column
 from precisionlab.linalg.orthogonal.reflectors import Reflector, accumulate, reflector
 from precisionlab.linalg.orthogonal.rotations import unit_phase
-from precisionlab.linalg.orthogonal.transformations import Transformation, identity_columns
+from precisionlab.linalg.orthogonal.transformations import Transformation
 from precisionlab.linalg.products.norms import norm
 from precisionlab.linalg.symmetric.hermitian import roundoff_level
 from precisionlab.options import check_choice

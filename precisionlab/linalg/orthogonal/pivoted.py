@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from precisionlab.arrays import Array, argmax_abs, eye, like, sqrt, where
+from precisionlab.arrays import Array, argmax_abs, like, sqrt, where
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.matrices import identity_columns
 from precisionlab.linalg.orthogonal.factored import annihilate_column
 from precisionlab.linalg.orthogonal.reflectors import accumulate
 from precisionlab.linalg.products.norms import norm
@@ -38,8 +39,7 @@ def pivoted_qr(A: Array) -> PivotedQR:
             reflectors.append(annihilate_column(R[k:, k:]))
             _downdate(lengths[k + 1 :], computed[k + 1 :], R[k:, k + 1 :])
             check(k)
-        identity = eye((m, steps), A.arithmetic, dtype=complex if A.is_complex else None)
-        return PivotedQR(accumulate(reflectors, identity), R[:steps], cols)
+        return PivotedQR(accumulate(reflectors, identity_columns(A, steps)), R[:steps], cols)
 
 
 def _downdate(lengths: Array, computed: Array, columns: Array) -> None:

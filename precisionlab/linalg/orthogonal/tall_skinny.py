@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from precisionlab.arrays import Array, block, triu, zeros_like
 from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.matrices import adjoint
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.orthogonal.factored import householder_qr
 from precisionlab.linalg.symmetric.cholesky import cholesky
-from precisionlab.linalg.symmetric.hermitian import adjoint, subtract_hermitian
+from precisionlab.linalg.symmetric.hermitian import subtract_hermitian
 from precisionlab.linalg.systems.triangular import substitute
 
 

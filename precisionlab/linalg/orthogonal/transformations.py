@@ -8,18 +8,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from precisionlab.arrays import Array, eye, like
+from precisionlab.arrays import Array, like
 from precisionlab.arrays.checks import first_in_range, right_hand_side, stop_on_overflow
+from precisionlab.arrays.matrices import identity_columns
 from precisionlab.arrays.scaling import leading_exponents
 from precisionlab.linalg.orthogonal.number_formats import is_tapered
 from precisionlab.options import check_choice, check_count
 
 Other = TypeVar("Other")
-
-
-def identity_columns(A: Array, columns: int) -> Array:
-    """Return leading columns of the identity, with as many rows as A and in its field."""
-    return eye((len(A), columns), A.arithmetic, dtype=complex if A.is_complex else None)
 
 
 def with_scaled_columns(

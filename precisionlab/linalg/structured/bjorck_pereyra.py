@@ -6,8 +6,9 @@ from typing import Any
 
 from precisionlab.arrays import Array
 from precisionlab.arrays.checks import right_hand_side, stop_on_overflow
+from precisionlab.arrays.matrices import as_columns
 from precisionlab.failures import Breakdown, Status
-from precisionlab.linalg.structured.vectors import as_columns, check_vector
+from precisionlab.linalg.structured.vectors import check_vector
 
 
 def divided_differences(nodes: Array, values: Any) -> Array:

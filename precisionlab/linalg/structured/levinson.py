@@ -10,8 +10,10 @@ from typing import Any
 
 from precisionlab.arrays import Array, zeros_like
 from precisionlab.arrays.checks import right_hand_side, stop_on_overflow
+from precisionlab.arrays.matrices import as_columns
 from precisionlab.failures import Breakdown, Status
-from precisionlab.linalg.structured.vectors import as_columns, check_hermitian_column
+from precisionlab.linalg.structured.vectors import check_hermitian_column
+from precisionlab.linalg.symmetric.hermitian import check_positive_pivot
 from precisionlab.options import check_choice
 
 
@@ -62,7 +64,7 @@ def yule_walker(c: Array, *, method: str = "durbin") -> YuleWalker:
     y, reflections, pivot = zeros_like(c[1:]), zeros_like(c[1:]), c[0].real
     with stop_on_overflow("Durbin's recurrence") as check:
         for k in range(len(y)):
-            _check_positive(pivot, k)
+            check_positive_pivot(pivot, k)
             durbin_step(c, y, k, pivot)
             reflections[k] = y[k]
             pivot = next_pivot(pivot, y[k]) if method == "durbin" else fresh_pivot(c, y[: k + 1])
@@ -169,7 +171,7 @@ def inv_toeplitz(c: Array) -> Array:
     y = yule_walker(c).y
     with stop_on_overflow("Trench's algorithm") as check:
         pivot = fresh_pivot(c, y)
-        _check_positive(pivot, n - 1)
+        check_positive_pivot(pivot, n - 1)
         # The book's v·v/γ is v·y here, which does not square the range of the inverse.
         v = y / pivot
         B[0, 0], B[0, 1:] = 1 / pivot, v.conj()
@@ -208,15 +210,6 @@ def _border(c: Array, X: Array, target: Array, z: Array, pivot: Array) -> None:
     last = (target - c[k:0:-1] @ X[:k]) / pivot
     X[:k].add_product(z[:, None], last[None])
     X[k] = last
-
-
-def _check_positive(pivot: Array, k: int) -> None:
-    if not pivot > 0:
-        raise Breakdown(
-            f"the matrix is not positive definite in {pivot.arithmetic}: pivot {k} is {pivot}",
-            Status.not_positive_definite,
-            k,
-        )
 
 
 def _check_nonzero(pivot: Array, k: int, n: int) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from precisionlab.arrays import Array
 from precisionlab.arrays.checks import check_array, check_finite
+from precisionlab.arrays.matrices import as_columns as as_columns
 
 
 def check_vector(name: str, x: Any) -> None:
@@ -19,8 +20,3 @@ def check_hermitian_column(c: Array) -> None:
     check_vector("c", c)
     if c[:1].imag.any():
         raise ValueError(f"the diagonal of a Hermitian matrix is real, but c[0] is {c[0]}")
-
-
-def as_columns(x: Array) -> Array:
-    """Return a view of a vector as a matrix of one column, and a matrix as it is."""
-    return x[:, None] if x.ndim == 1 else x

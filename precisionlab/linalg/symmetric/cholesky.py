@@ -8,8 +8,9 @@ from typing import Any, TypeAlias
 
 from precisionlab.arrays import Array, sqrt, tril
 from precisionlab.arrays.checks import right_hand_side, stop_on_overflow
+from precisionlab.arrays.matrices import adjoint
 from precisionlab.failures import Breakdown, Status
-from precisionlab.linalg.symmetric.hermitian import adjoint, hermitian_copy, subtract_hermitian
+from precisionlab.linalg.symmetric.hermitian import hermitian_copy, subtract_hermitian
 from precisionlab.linalg.systems.triangular import substitute
 from precisionlab.options import check_choice, check_count
 

@@ -8,16 +8,10 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from precisionlab.arrays import Array, eye, max_abs, where
+from precisionlab.arrays import Array, max_abs, where
 from precisionlab.arrays.checks import check_matrix
-
-
-def adjoint(X: Array) -> Array:
-    return X.conj().T if X.is_complex else X.T
-
-
-def identity_like(A: Array) -> Array:
-    return eye(len(A), A.arithmetic, dtype=complex if A.is_complex else None)
+from precisionlab.arrays.matrices import adjoint
+from precisionlab.failures import Breakdown, Status
 
 
 def roundoff_level(A: Array) -> Fraction:
@@ -35,6 +29,15 @@ def hermitian_copy(A: Array) -> Array:
             raise ValueError(f"the matrix is not {'Hermitian' if A.is_complex else 'symmetric'}")
         mirror_lower(copy)
     return copy
+
+
+def check_positive_pivot(pivot: Array, j: int) -> None:
+    if not pivot > 0:
+        raise Breakdown(
+            f"the matrix is not positive definite in {pivot.arithmetic}: pivot {j} is {pivot}",
+            Status.not_positive_definite,
+            j,
+        )
 
 
 def mirror_lower(A: Array) -> None:

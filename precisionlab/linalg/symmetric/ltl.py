@@ -11,15 +11,10 @@ from numpy.typing import NDArray
 from precisionlab.arithmetics.real_results import Real
 from precisionlab.arrays import Array, GrowthTracker, argmax_abs, block, zeros_like
 from precisionlab.arrays.checks import right_hand_side, stop_on_overflow
+from precisionlab.arrays.matrices import adjoint, identity_like
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg import banded
-from precisionlab.linalg.symmetric.hermitian import (
-    adjoint,
-    hermitian_copy,
-    identity_like,
-    interchange,
-    subtract_hermitian,
-)
+from precisionlab.linalg.symmetric.hermitian import hermitian_copy, interchange, subtract_hermitian
 from precisionlab.linalg.systems.triangular import substitute
 from precisionlab.options import check_choice
 

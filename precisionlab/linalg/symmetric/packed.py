@@ -16,13 +16,9 @@ from numpy.typing import NDArray
 
 from precisionlab.arrays import Array, max_abs, zeros_like
 from precisionlab.arrays.checks import check_array, check_finite, right_hand_side, stop_on_overflow
+from precisionlab.arrays.matrices import adjoint
 from precisionlab.linalg.symmetric.cholesky import BLOCK_SIZE, Check, factor_panel
-from precisionlab.linalg.symmetric.hermitian import (
-    adjoint,
-    mirror_lower,
-    roundoff_level,
-    subtract_hermitian,
-)
+from precisionlab.linalg.symmetric.hermitian import mirror_lower, roundoff_level, subtract_hermitian
 from precisionlab.options import check_count
 
 

@@ -6,9 +6,10 @@ from typing import Any
 
 from precisionlab.arrays import Array, zeros_like
 from precisionlab.arrays.checks import check_matrix, right_hand_side, stop_on_overflow
+from precisionlab.arrays.matrices import adjoint
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.symmetric.cholesky import cholesky
-from precisionlab.linalg.symmetric.hermitian import adjoint, subtract_hermitian
+from precisionlab.linalg.symmetric.hermitian import subtract_hermitian
 from precisionlab.linalg.systems.triangular import substitute
 
 

@@ -11,6 +11,7 @@ from precisionlab.arrays.checks import (
     right_hand_side,
     stop_on_overflow,
 )
+from precisionlab.arrays.matrices import magnitude
 from precisionlab.failures import Breakdown, Status
 from precisionlab.options import check_choice, check_count
 
@@ -122,20 +123,15 @@ def _check_consistent(T: Array, x: Array, b: Array, lower: bool) -> None:
         return residual.to("exact") > roundoff * sizes.to("exact")
 
     with stop_on_overflow("the residual of the extra equations"):
-        residual, sizes = _size(b[n:] - T[n:] @ x), _size(T) @ _size(x)
+        residual, sizes = magnitude(b[n:] - T[n:] @ x), magnitude(T) @ magnitude(x)
         if too_large(residual, sizes[n:]).any():
             # Each extra row is a combination of the first n, and inherits their residuals.
             weights = T[n:].T.copy()
             substitute(T[:n].T, weights, lower=not lower)
-            sizes[n:].add_product(_size(weights.T), sizes[:n])
+            sizes[n:].add_product(magnitude(weights.T), sizes[:n])
     if len(unmet := too_large(residual, sizes[n:]).nonzero()[0]):
         i = n + int(unmet[0])
         raise Breakdown(f"no solution: equation {i} contradicts the first {n}", Status.breakdown, i)
-
-
-def _size(x: Array) -> Array:
-    """Return |re| + |im|, which needs no square root."""
-    return abs(x.real) + abs(x.imag) if x.is_complex else abs(x)
 
 
 def check_pivots(pivots: Array) -> None:

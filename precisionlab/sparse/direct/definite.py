@@ -10,13 +10,14 @@ import numpy as np
 from precisionlab.arithmetics.patterns import Indices, Pattern
 from precisionlab.arrays import Array, max_abs, sqrt, where
 from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.matrices import zeros_for
 from precisionlab.arrays.sparse import SparseMatrix
 from precisionlab.arrays.sparse_checks import check_sparse, right_hand_side
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.symmetric.hermitian import roundoff_level
 from precisionlab.sparse.direct.graphs import inverse
 from precisionlab.sparse.direct.symbolic import symbolic_cholesky
-from precisionlab.sparse.direct.updates import storage, subtract_terms
+from precisionlab.sparse.direct.updates import subtract_terms
 from precisionlab.sparse.triangular import solve_triangular
 
 
@@ -79,7 +80,7 @@ def cholesky(A: SparseMatrix, *, ordering: Any = "minimum-degree") -> SparseChol
     keys = pattern.rows * n + pattern.indices
 
     label, (rows, cols, values) = inverse(structure.perm), lower.triplets()
-    rows, cols, data = label[rows], label[cols], storage(len(keys), values)
+    rows, cols, data = label[rows], label[cols], zeros_for(len(keys), values)
     places = np.searchsorted(keys, np.minimum(rows, cols) * n + np.maximum(rows, cols))
     data[places] = where(rows >= cols, values, values.conj())
 

@@ -12,12 +12,12 @@ import numpy as np
 from precisionlab.arithmetics.patterns import Indices
 from precisionlab.arrays import Array, block, where
 from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.matrices import zeros_for
 from precisionlab.arrays.sparse import SparseMatrix
 from precisionlab.arrays.sparse_checks import check_sparse, right_hand_side
 from precisionlab.failures import Breakdown, Status
 from precisionlab.options import check_choice
 from precisionlab.sparse.direct.graphs import inverse
-from precisionlab.sparse.direct.updates import storage
 from precisionlab.sparse.triangular import solve_triangular
 
 _COLUMNS_SEARCHED = 4  # Zlatev (1980): a few of the sparsest do nearly as well as all
@@ -99,7 +99,7 @@ class _Active:
         for j in row:
             heapq.heappush(self._queue, (len(self.cols[j]), j))
         if len(self.positions) > len(self.data):
-            self.data = block([self.data, storage(len(self.positions), self.data)])
+            self.data = block([self.data, zeros_for(len(self.positions), self.data)])
 
         self.data[_places(column)] = multipliers = self.data[_places(column)] / pivot
         grid = np.array(places, np.int64).reshape(len(column), len(row))

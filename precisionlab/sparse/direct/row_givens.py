@@ -10,6 +10,7 @@ import numpy as np
 from precisionlab.arithmetics.patterns import Indices, Pattern
 from precisionlab.arrays import Array
 from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.matrices import zeros_for
 from precisionlab.arrays.rotations import rotate
 from precisionlab.arrays.scaling import leading_exponents, usable_exponents
 from precisionlab.arrays.sparse import SparseMatrix
@@ -21,7 +22,6 @@ from precisionlab.linalg.orthogonal.rotations import plane_rotation
 from precisionlab.options import check_count
 from precisionlab.sparse.direct.graphs import column_graph, inverse
 from precisionlab.sparse.direct.symbolic import analyze
-from precisionlab.sparse.direct.updates import storage
 from precisionlab.sparse.triangular import solve_triangular
 
 
@@ -105,7 +105,7 @@ def qr(A: SparseMatrix, *, ordering: Any = "minimum-degree") -> SparseQR:
         raise ValueError(f"expected at least as many rows as columns, not shape {A.shape}")
     structure = analyze(column_graph(A), ordering)
     pattern, B = Pattern(structure.indptr, structure.indices), A[:, structure.perm]
-    data, row = storage(structure.nnz, A.data), storage(n, A.data)
+    data, row = zeros_for(structure.nnz, A.data), zeros_for(n, A.data)
     filled = np.flatnonzero(np.diff(B.indptr))
     first, last = B.indices[B.indptr[filled]], B.indices[B.indptr[filled + 1] - 1]
 

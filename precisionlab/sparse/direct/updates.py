@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from precisionlab.arithmetics.patterns import Indices, Pattern
-from precisionlab.arrays import Array, array, like, zeros
+from precisionlab.arrays import Array, array, like
 from precisionlab.arrays.checks import check_finite, stop_on_overflow
+from precisionlab.arrays.matrices import zeros_for
 from precisionlab.arrays.sparse import SparseMatrix
 from precisionlab.arrays.sparse_checks import check_sparse, right_hand_side
 
@@ -60,18 +61,12 @@ def outer_update(A: SparseMatrix, u: Any, v: Any) -> SparseMatrix:
         check_finite("v", v)
         grid = np.meshgrid(np.flatnonzero(u != 0), np.flatnonzero(v != 0), indexing="ij")
         rows, cols = (x.ravel() for x in grid)
-        room = storage(len(rows), A.data, u, v)
+        room = zeros_for(len(rows), A.data, u, v)
         B = A + SparseMatrix.from_triplets(rows, cols, room, A.shape)
         n, data = A.shape[1], B.data.copy()
         places = np.searchsorted(B.triplets()[0] * n + B.indices, rows * n + cols)
         subtract_terms(data, places, -u[rows], v, cols)
     return B.with_data(data)
-
-
-def storage(size: int, *owners: Array) -> Array:
-    """Return zeros that can hold the entries of any of the owners."""
-    is_complex = any(x.is_complex for x in owners)
-    return zeros(size, owners[0].arithmetic, dtype=complex if is_complex else None)
 
 
 def subtract_terms(data: Array, places: Indices, a: Array, x: Array, which: Indices) -> None:

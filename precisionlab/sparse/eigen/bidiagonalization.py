@@ -7,8 +7,8 @@ from typing import Any
 
 from precisionlab.arrays import Array
 from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.matrices import adjoint
 from precisionlab.linalg.eigen.singular.solvers import svd
-from precisionlab.linalg.symmetric.hermitian import adjoint
 from precisionlab.options import check_choice, check_count
 from precisionlab.sparse.eigen.bases import length, orthogonalize
 from precisionlab.sparse.eigen.problem import Problem

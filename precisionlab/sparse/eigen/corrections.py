@@ -7,15 +7,16 @@ from typing import Any
 
 from precisionlab.arrays import Array, argmax_abs, like, max_abs
 from precisionlab.arrays.checks import check_finite, first_in_range, stop_on_overflow
+from precisionlab.arrays.matrices import identity_like
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.arrays.sparse import SparseMatrix
 from precisionlab.failures import Breakdown, Status
+from precisionlab.linalg.eigen.iterations.driver import largest_part
 from precisionlab.linalg.iterative.gmres import gmres_cycle
-from precisionlab.linalg.symmetric.hermitian import identity_like
 from precisionlab.linalg.systems.lu import lu
 from precisionlab.options import check_choice
 from precisionlab.sparse.eigen.bases import length
-from precisionlab.sparse.eigen.problem import Problem, Tolerance, entries, largest
+from precisionlab.sparse.eigen.problem import Problem, Tolerance, entries
 from precisionlab.sparse.eigen.results import PartialEigensystem
 
 _INNER_STEPS = 50
@@ -83,7 +84,7 @@ def correct_eigenpair(
         Ax = problem.apply(x)
         value = Ax[fixed] / x[fixed] if method == "jacobi" else x.conj() @ Ax
         r = Ax - value * x
-        residual = largest(length(r))
+        residual = largest_part(length(r))
     history, status = [problem.relative(residual)], Status.not_converged
     goal = problem.u if rtol is None else tolerance
     try:
@@ -100,7 +101,7 @@ def correct_eigenpair(
                 estimate = Ay[fixed] / y[fixed] if estimate is None else estimate
                 s = Ay - estimate * y
                 problem.observe(Ay)
-                size = largest(length(s))
+                size = largest_part(length(s))
             if size >= residual and residual <= tolerance * problem.size:
                 break  # roundoff has taken over, and the last iterate was the better one
             x, value, r, residual = y, estimate, s, size

@@ -10,11 +10,12 @@ import numpy as np
 
 from precisionlab.arithmetics.exact import from_ratio
 from precisionlab.arithmetics.real_results import Real, as_real
-from precisionlab.arrays import Array, all_finite, array, max_abs, zeros
+from precisionlab.arrays import Array, all_finite, array, zeros
 from precisionlab.arrays.checks import check_finite, stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponent, leading_exponents
 from precisionlab.arrays.sparse import SparseMatrix
 from precisionlab.failures import Breakdown, Status
+from precisionlab.linalg.eigen.iterations.driver import largest_part
 from precisionlab.linalg.symmetric.hermitian import roundoff_level
 from precisionlab.options import check_count
 from precisionlab.sparse.eigen.bases import length, orthogonalize
@@ -97,7 +98,7 @@ class Problem:
 
     def observe(self, values: Array) -> None:
         """Take note of numbers that cannot exceed the norm."""
-        self.size = max(self.size, largest(values))
+        self.size = max(self.size, largest_part(values))
 
     def relative(self, residual: Fraction) -> Real:
         """Return a residual over the norm, for the record."""
@@ -187,17 +188,10 @@ class Problem:
         return Y.scalb(-self._product_exponent) if self._product_exponent else Y
 
     def _check_hermitian(self, A: Any) -> None:
-        if largest(entries(A - A.conj().T)) > 2 * roundoff_level(self.zeros(self.n)) * self.size:
+        asymmetry = largest_part(entries(A - A.conj().T))
+        if asymmetry > 2 * roundoff_level(self.zeros(self.n)) * self.size:
             raise ValueError(f"the matrix is not {'Hermitian' if A.is_complex else 'symmetric'}")
 
 
 def entries(A: Array | SparseMatrix) -> Array:
     return A.data if isinstance(A, SparseMatrix) else A
-
-
-def largest(x: Array) -> Fraction:
-    """Return the largest real or imaginary part exactly, so that no tolerance underflows."""
-    top = max_abs(x).to_fractions().item()
-    if not isinstance(top, Fraction):
-        raise Breakdown("overflow in an eigenvalue iteration", Status.overflow)
-    return top

@@ -9,11 +9,12 @@ from typing import Any
 
 from precisionlab.arrays import Array, block, like
 from precisionlab.arrays.checks import check_finite, stop_on_overflow
-from precisionlab.failures import Breakdown, Status
+from precisionlab.failures import Breakdown, Ended, Status
 from precisionlab.linalg.eigen.hermitian.solvers import eigh_tridiagonal
+from precisionlab.linalg.eigen.iterations.driver import largest_part
 from precisionlab.options import check_count
 from precisionlab.sparse.eigen.bases import length
-from precisionlab.sparse.eigen.problem import Problem, Tolerance, largest
+from precisionlab.sparse.eigen.problem import Problem, Tolerance
 from precisionlab.sparse.eigen.three_term import plain
 from precisionlab.sparse.eigen.tridiagonalization import corner_for, real_number
 
@@ -34,7 +35,7 @@ class QuadratureRule:
 
 
 @dataclass(frozen=True, eq=False)
-class QuadraticFormBounds:
+class QuadraticFormBounds(Ended):
     """The last bounds, after `iterations` Lanczos steps. `history` holds (step, lower, upper)."""
 
     lower: Array
@@ -42,10 +43,6 @@ class QuadraticFormBounds:
     status: Status
     iterations: int
     history: tuple[tuple[int, Array, Array], ...]
-
-    @property
-    def converged(self) -> bool:
-        return self.status is Status.ok
 
 
 class _Moments:
@@ -179,7 +176,7 @@ def quadratic_form_bounds(
                 raise Breakdown("the interval does not hold the spectrum of A", step=steps - 1)
             lower, upper = sorted(moments.rule(end).integrate(f) for end in ends)
             history.append((steps, lower, upper))
-            scale = max(largest(lower), largest(upper))
+            scale = max(largest_part(lower), largest_part(upper))
             done = moments.is_exact or upper - lower <= tolerance * scale
             if done or steps == limit:
                 status = Status.ok if done else Status.not_converged

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from precisionlab.arrays import Array, block, like, triu
+from precisionlab.arrays.matrices import identity_like
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.linalg.eigen.general.reordering import reorder_schur
 from precisionlab.linalg.eigen.general.schur_form import Schur, schur
 from precisionlab.linalg.eigen.general.similarity import Similarity
 from precisionlab.linalg.eigen.general.sweeps import chase, first_columns
 from precisionlab.linalg.eigen.hermitian.solvers import eigh
-from precisionlab.linalg.symmetric.hermitian import identity_like, mirror_lower
+from precisionlab.linalg.symmetric.hermitian import mirror_lower
 from precisionlab.sparse.eigen.bases import orthogonalize
 from precisionlab.sparse.eigen.problem import Problem
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from precisionlab.arithmetics.real_results import Real
 from precisionlab.arrays import Array
 from precisionlab.arrays.checks import stop_on_overflow
-from precisionlab.failures import Status
+from precisionlab.arrays.matrices import adjoint
+from precisionlab.failures import Ended, Status
 from precisionlab.linalg.eigen.general.eigenvectors import eig
 from precisionlab.linalg.eigen.hermitian.solvers import eigh
-from precisionlab.linalg.symmetric.hermitian import adjoint
 from precisionlab.sparse.eigen.bases import length
 
 
@@ -44,7 +44,7 @@ class KrylovDecomposition:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Outcome(Ended):
     """How a solver ended.
 
     Attributes
@@ -64,10 +64,6 @@ class Outcome:
     status: Status
     history: tuple[Real, ...]
     products: int
-
-    @property
-    def converged(self) -> bool:
-        return self.status is Status.ok
 
     @property
     def iterations(self) -> int:

@@ -13,12 +13,14 @@ from numpy.typing import NDArray
 
 from precisionlab.arrays import Array, like, ones, sqrt
 from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.matrices import adjoint
 from precisionlab.arrays.sparse import SparseMatrix
+from precisionlab.linalg.eigen.iterations.driver import largest_part
 from precisionlab.linalg.eigen.singular.solvers import svd
-from precisionlab.linalg.symmetric.hermitian import adjoint, roundoff_level
+from precisionlab.linalg.symmetric.hermitian import roundoff_level
 from precisionlab.options import check_count
 from precisionlab.sparse.eigen.bases import length
-from precisionlab.sparse.eigen.problem import Problem, largest
+from precisionlab.sparse.eigen.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,7 @@ def cur(A: Any, k: int, *, samples: tuple[int, int] | None = None, seed: int = 0
         C, R = _rows_of(A.T, cols).T * col_scales, _rows_of(A, rows) * row_scales[:, None]
         # The book's ΦΨᴴ, with C = ZΣYᴴ cancelled to YΣ⁻¹(D·Z[rows])ᴴ, which does not square Σ.
         factors = svd(C)
-        rank = int((factors.s[:k] > roundoff_level(factors.s) * largest(factors.s)).sum())
+        rank = int((factors.s[:k] > roundoff_level(factors.s) * largest_part(factors.s)).sum())
         sampled = factors.U[rows, :rank] * row_scales[:, None]
         U = adjoint(factors.Vh[:rank]) / factors.s[:rank] @ adjoint(sampled)
         return CUR(problem.unscaled(C), U.scalb(-problem.exponent), problem.unscaled(R), cols, rows)

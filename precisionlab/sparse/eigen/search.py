@@ -9,8 +9,9 @@ from precisionlab.arithmetics.real_results import Real
 from precisionlab.arrays import Array
 from precisionlab.arrays.checks import stop_on_overflow
 from precisionlab.failures import Breakdown, Status
+from precisionlab.linalg.eigen.iterations.driver import largest_part
 from precisionlab.options import check_count
-from precisionlab.sparse.eigen.problem import Problem, Tolerance, largest
+from precisionlab.sparse.eigen.problem import Problem, Tolerance
 
 _TIE = 8  # values within this many times the goal are equally good
 _SEPARATED = 256  # a value is surely unwanted once its residual is the gap over this
@@ -72,12 +73,12 @@ class Search:
         self._found = sorted([*self._found, *self._scores(values)], reverse=True)
 
     def record(self, residuals: Array) -> Fraction:
-        self.history.append(self.problem.relative(residual := largest(residuals)))
+        self.history.append(self.problem.relative(residual := largest_part(residuals)))
         return residual
 
     def verdict(self, status: Status, residuals: Array) -> Status:
         """Let the true residuals overrule a recurrence that claims success."""
-        if status is Status.ok and largest(residuals) > self.rtol * self.problem.size:
+        if status is Status.ok and largest_part(residuals) > self.rtol * self.problem.size:
             return Status.stagnated
         return status
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from precisionlab.arrays import Array, block
 from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.matrices import adjoint, identity_like
 from precisionlab.failures import Status
 from precisionlab.linalg.eigen.singular.solvers import svd
-from precisionlab.linalg.symmetric.hermitian import adjoint, identity_like
 from precisionlab.options import check_choice
 from precisionlab.sparse.eigen.bases import length, orthogonalize
 from precisionlab.sparse.eigen.problem import Problem, Tolerance

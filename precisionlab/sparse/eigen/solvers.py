@@ -6,10 +6,11 @@ from typing import Any
 
 from precisionlab.arrays import Array, block
 from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.matrices import adjoint
 from precisionlab.failures import Status
 from precisionlab.linalg.eigen.general.eigenvectors import eig
 from precisionlab.linalg.eigen.hermitian.solvers import eigh
-from precisionlab.linalg.symmetric.hermitian import adjoint, mirror_lower
+from precisionlab.linalg.symmetric.hermitian import mirror_lower
 from precisionlab.options import check_choice, check_count
 from precisionlab.sparse.eigen.bases import length
 from precisionlab.sparse.eigen.problem import Problem, Tolerance

@@ -9,11 +9,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 from precisionlab.arrays import Array, block, like, where
 from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.matrices import adjoint
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.hermitian.solvers import eigh
 from precisionlab.linalg.iterative.gmres import gmres_cycle
-from precisionlab.linalg.symmetric.hermitian import adjoint, mirror_lower
+from precisionlab.linalg.symmetric.hermitian import mirror_lower
 from precisionlab.sparse.eigen.bases import length, orthogonalize
 from precisionlab.sparse.eigen.problem import Problem
 from precisionlab.sparse.eigen.search import Search

@@ -11,12 +11,14 @@ import numpy as np
 
 from precisionlab.arrays import Array, block, like, max_abs, zeros_like
 from precisionlab.arrays.checks import check_finite, stop_on_overflow
+from precisionlab.arrays.matrices import adjoint
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.hermitian.solvers import eigh_tridiagonal
-from precisionlab.linalg.symmetric.hermitian import adjoint, mirror_lower
+from precisionlab.linalg.eigen.iterations.driver import largest_part
+from precisionlab.linalg.symmetric.hermitian import mirror_lower
 from precisionlab.options import check_choice, check_count
 from precisionlab.sparse.eigen.bases import components, length, positive_qr
-from precisionlab.sparse.eigen.problem import Problem, largest
+from precisionlab.sparse.eigen.problem import Problem
 from precisionlab.sparse.eigen.results import KrylovDecomposition, RitzEstimates
 from precisionlab.sparse.eigen.three_term import complete, plain, selective
 
@@ -83,7 +85,7 @@ class Lanczos:
         )
         if len(values) < 2:
             return values
-        noise = values.arithmetic.u_product * largest(values)
+        noise = values.arithmetic.u_product * largest_part(values)
         with stop_on_overflow("comparing Ritz values"):
             # The inner values interlace, so only the two neighbours can match.
             spurious = np.append(False, values[1:] - inner <= 4 * noise)

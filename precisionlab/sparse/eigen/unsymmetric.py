@@ -8,13 +8,14 @@ from typing import Any
 
 from precisionlab.arrays import Array, array
 from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.matrices import adjoint
 from precisionlab.failures import Breakdown
+from precisionlab.linalg.eigen.iterations.driver import largest_part
 from precisionlab.linalg.eigen.singular.solvers import svd
-from precisionlab.linalg.symmetric.hermitian import adjoint
 from precisionlab.linalg.systems.lu import lu
 from precisionlab.options import check_choice, check_count
 from precisionlab.sparse.eigen.bases import components, length, orthogonalize, positive_qr
-from precisionlab.sparse.eigen.problem import Problem, largest
+from precisionlab.sparse.eigen.problem import Problem
 from precisionlab.sparse.eigen.results import KrylovDecomposition
 from precisionlab.sparse.eigen.tridiagonalization import checked_block_size
 
@@ -141,7 +142,7 @@ def unsymmetric_lanczos(
         while k < order:
             now, before = slice(k, k + p), slice(k - p, k)
             (X, B), (Y, G) = positive_qr(R), positive_qr(S)
-            if k and (largest(B) <= right_noise or largest(G) <= left_noise):
+            if k and (largest_part(B) <= right_noise or largest_part(G) <= left_noise):
                 break
             cosines = adjoint(Y) @ X
             if (
@@ -162,7 +163,7 @@ def unsymmetric_lanczos(
             H[now, now] = adjoint(W[:, now]) @ R
             R.subtract_product(X, H[now, now])
             S.subtract_product(W[:, now], adjoint(H[now, now]))
-            right_noise, left_noise = problem.noise, problem.noise * largest(length(W[:, now]))
+            right_noise, left_noise = problem.noise, problem.noise * largest_part(length(W[:, now]))
             check(k // p)
             k += p
         H, R, S = map(problem.unscaled, (H[:k, :k], R, S))

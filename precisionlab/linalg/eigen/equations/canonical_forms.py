@@ -10,6 +10,7 @@ from typing import Any
 
 from precisionlab.arrays import Array, like
 from precisionlab.arrays.checks import check_finite, check_matrix, stop_on_overflow
+from precisionlab.arrays.matrices import adjoint, identity_like
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.equations.sylvester import common_exponent
@@ -19,7 +20,6 @@ from precisionlab.linalg.eigen.equations.triangular import (
 )
 from precisionlab.linalg.eigen.general.schur_form import Schur, schur
 from precisionlab.linalg.eigen.singular.solvers import svd
-from precisionlab.linalg.symmetric.hermitian import adjoint, identity_like
 from precisionlab.options import check_count
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from precisionlab.arrays import Array, like, sqrt, zeros_like
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.matrices import adjoint
 from precisionlab.arrays.scaling import leading_exponents
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.equations.sylvester import common_exponent, operand
@@ -21,7 +22,6 @@ from precisionlab.linalg.eigen.iterations.driver import columns
 from precisionlab.linalg.eigen.singular.solvers import svd
 from precisionlab.linalg.orthogonal.factorization import qr
 from precisionlab.linalg.products.norms import norm
-from precisionlab.linalg.symmetric.hermitian import adjoint
 from precisionlab.options import check_choice
 
 _METHODS = ("svd", "estimate")

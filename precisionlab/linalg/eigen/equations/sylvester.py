@@ -6,13 +6,14 @@ from typing import Any
 
 from precisionlab.arrays import Array, like
 from precisionlab.arrays.checks import check_finite, check_matrix, stop_on_overflow
+from precisionlab.arrays.matrices import adjoint
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.linalg.eigen.equations.triangular import (
     solve_kronecker_form,
     solve_triangular_sylvester,
 )
 from precisionlab.linalg.eigen.general.schur_form import schur
-from precisionlab.linalg.symmetric.hermitian import adjoint, mirror_lower
+from precisionlab.linalg.symmetric.hermitian import mirror_lower
 from precisionlab.options import check_choice
 
 _METHODS = ("bartels-stewart", "bartels-stewart-complex", "kronecker")

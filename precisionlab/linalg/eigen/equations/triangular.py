@@ -9,9 +9,9 @@ from __future__ import annotations
 from itertools import pairwise
 
 from precisionlab.arrays import Array, array
+from precisionlab.arrays.matrices import identity_like
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.products.kronecker import kron
-from precisionlab.linalg.symmetric.hermitian import identity_like
 from precisionlab.linalg.systems.lu import lu
 
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from precisionlab.arrays import Array, like, sqrt
+from precisionlab.arrays.matrices import as_complex, magnitude
 from precisionlab.arrays.scaling import usable_exponents
-from precisionlab.linalg.eigen.general.similarity import Similarity, as_complex, magnitude
+from precisionlab.linalg.eigen.general.similarity import Similarity
 from precisionlab.linalg.orthogonal.rotations import plane_rotation
 
 

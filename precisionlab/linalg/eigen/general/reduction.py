@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from precisionlab.arrays import Array, zeros_like
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.matrices import identity_like
 from precisionlab.arrays.rotations import rotate_rows
 from precisionlab.linalg.eigen.general.similarity import Similarity, annihilate, working_exponent
 from precisionlab.linalg.orthogonal.reflectors import accumulate, reflector
-from precisionlab.linalg.symmetric.hermitian import identity_like
 from precisionlab.linalg.systems.triangular import chosen_block_size
 from precisionlab.options import check_choice
 

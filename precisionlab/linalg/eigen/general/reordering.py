@@ -8,6 +8,7 @@ import numpy as np
 
 from precisionlab.arrays import Array, block, like, max_abs, triu, where
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.matrices import identity_like
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.general.blocks import pair_starts, standardize
@@ -22,7 +23,6 @@ from precisionlab.linalg.eigen.general.similarity import (
 from precisionlab.linalg.eigen.general.substitution import solve_scaled
 from precisionlab.linalg.orthogonal.rotations import plane_rotation
 from precisionlab.linalg.products.kronecker import kron
-from precisionlab.linalg.symmetric.hermitian import identity_like
 
 SWAP_TOLERANCE = 10  # in units of eps times the largest entry of the two blocks
 

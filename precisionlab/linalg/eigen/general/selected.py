@@ -7,17 +7,13 @@ from typing import Any
 
 from precisionlab.arrays import Array, like, ones, zeros_like
 from precisionlab.arrays.checks import check_finite, check_matrix, stop_on_overflow
+from precisionlab.arrays.matrices import as_complex, identity_like
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.general.reduction import reduce_by_reflectors
-from precisionlab.linalg.eigen.general.similarity import (
-    as_complex,
-    triangularize,
-    working_exponent,
-)
+from precisionlab.linalg.eigen.general.similarity import triangularize, working_exponent
 from precisionlab.linalg.eigen.general.substitution import solve_scaled, unit_columns
 from precisionlab.linalg.products.norms import norm
-from precisionlab.linalg.symmetric.hermitian import identity_like
 
 EXTRA_STEPS = 4
 

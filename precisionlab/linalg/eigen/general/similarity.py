@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from precisionlab.arrays import Array, array, block, like, max_abs
+from precisionlab.arrays import Array, block, like, max_abs
 from precisionlab.arrays.rotations import rotate_rows
 from precisionlab.arrays.scaling import leading_exponent, usable_exponents
 from precisionlab.linalg.orthogonal.number_formats import check_floating, is_tapered
@@ -90,13 +90,3 @@ def working_exponent(A: Array, *, beside: Array | None = None) -> int:
 def epsilon(A: Array) -> Array:
     """Return the spacing of the numbers at 1, in A's arithmetic."""
     return like(A, A.arithmetic.eps or A.arithmetic.u)
-
-
-def magnitude(x: Array) -> Array:
-    """Return |re| + |im|, which needs no square root."""
-    return abs(x.real) + abs(x.imag) if x.is_complex else abs(x)
-
-
-def as_complex(x: Array) -> Array:
-    """Return a complex copy."""
-    return array(x, x.arithmetic, dtype=complex)

@@ -7,21 +7,20 @@ from typing import Any
 
 from precisionlab.arrays import Array, like, max_abs
 from precisionlab.arrays.checks import check_finite, check_matrix, stop_on_overflow
+from precisionlab.arrays.matrices import identity_like, magnitude
 from precisionlab.arrays.rotations import rotate_rows
-from precisionlab.failures import Status
+from precisionlab.failures import Status, Stepped
 from precisionlab.linalg.eigen.general.blocks import block_eigenvalues
 from precisionlab.linalg.eigen.general.reduction import Hessenberg, reduce_by_reflectors
 from precisionlab.linalg.eigen.general.similarity import (
     Similarity,
     conjugated,
     epsilon,
-    magnitude,
     triangularize,
     working_exponent,
 )
 from precisionlab.linalg.eigen.general.sweeps import chase, first_columns
 from precisionlab.linalg.orthogonal.rotations import unit_phase
-from precisionlab.linalg.symmetric.hermitian import identity_like
 from precisionlab.options import check_choice, check_count
 
 SINGLE = ("fixed-shift", "single-shift")
@@ -29,7 +28,7 @@ DOUBLE = ("double-shift", "francis")
 
 
 @dataclass(frozen=True, eq=False)
-class HessenbergIteration(Hessenberg):
+class HessenbergIteration(Hessenberg, Stepped):
     """The last iterate, ``A ≈ Q @ H @ Q.conj().T``, and how it was reached.
 
     `history` holds the subdiagonal of H before the first step and after each one.
@@ -37,14 +36,6 @@ class HessenbergIteration(Hessenberg):
 
     status: Status
     history: tuple[Array, ...]
-
-    @property
-    def converged(self) -> bool:
-        return self.status is Status.ok
-
-    @property
-    def iterations(self) -> int:
-        return len(self.history) - 1
 
 
 def qr_step_hessenberg(A: Array, method: str = "fixed-shift", *, shift: Any = None) -> Hessenberg:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from precisionlab.arrays import Array, where, zeros_like
+from precisionlab.arrays.matrices import identity_like, magnitude
 from precisionlab.arrays.scaling import leading_exponents, usable_exponents
-from precisionlab.linalg.eigen.general.similarity import epsilon, magnitude, working_exponent
+from precisionlab.linalg.eigen.general.similarity import epsilon, working_exponent
 from precisionlab.linalg.products.norms import norm
-from precisionlab.linalg.symmetric.hermitian import identity_like
 
 
 def triangular_eigenvectors(T: Array) -> Array:

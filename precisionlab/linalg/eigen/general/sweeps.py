@@ -7,9 +7,10 @@ from typing import TypeAlias
 import numpy as np
 
 from precisionlab.arrays import Array, like, max_abs, where
+from precisionlab.arrays.matrices import magnitude
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.general.blocks import block_eigenvalues, standardize
-from precisionlab.linalg.eigen.general.similarity import Similarity, annihilate, epsilon, magnitude
+from precisionlab.linalg.eigen.general.similarity import Similarity, annihilate, epsilon
 
 Shifts: TypeAlias = tuple[Array, Array, Array]  # x, y and w, for the shifts x + iw and y - iw
 

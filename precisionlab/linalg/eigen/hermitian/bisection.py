@@ -12,7 +12,7 @@ from precisionlab.arithmetics.flags import attempt
 from precisionlab.arrays import Array, block, like, where, zeros_like
 from precisionlab.arrays.checks import stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponent
-from precisionlab.failures import Breakdown, Status
+from precisionlab.failures import Breakdown, Status, Stepped
 from precisionlab.linalg.eigen.hermitian.storage import (
     check_rounds,
     checked_diagonals,
@@ -28,20 +28,12 @@ from precisionlab.options import check_count
 
 
 @dataclass(frozen=True, eq=False)
-class Bisection:
+class Bisection(Stepped):
     """The middle of the last interval. `history` holds each interval's ends, from the first."""
 
     value: Array
     status: Status
     history: tuple[Array, ...]
-
-    @property
-    def converged(self) -> bool:
-        return self.status is Status.ok
-
-    @property
-    def iterations(self) -> int:
-        return len(self.history) - 1
 
 
 def count_eigenvalues(A: Array, shift: Any) -> int:

@@ -6,16 +6,12 @@ from dataclasses import dataclass
 
 from precisionlab.arrays import Array, block
 from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.matrices import adjoint, identity_like
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.linalg.eigen.hermitian.storage import dense, without_phases
 from precisionlab.linalg.orthogonal.number_formats import check_floating
 from precisionlab.linalg.orthogonal.reflectors import Reflector, accumulate, reflector
-from precisionlab.linalg.symmetric.hermitian import (
-    adjoint,
-    hermitian_copy,
-    identity_like,
-    subtract_hermitian,
-)
+from precisionlab.linalg.symmetric.hermitian import hermitian_copy, subtract_hermitian
 
 
 @dataclass(frozen=True, eq=False)

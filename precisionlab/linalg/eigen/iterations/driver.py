@@ -15,10 +15,10 @@ from precisionlab.arithmetics.exact import from_ratio
 from precisionlab.arithmetics.real_results import Real, as_real
 from precisionlab.arrays import Array, array, like, max_abs, triu
 from precisionlab.arrays.checks import check_finite, check_matrix, stop_on_overflow
+from precisionlab.arrays.matrices import adjoint
 from precisionlab.arrays.scaling import leading_exponent, leading_exponents
-from precisionlab.failures import Breakdown, Status
+from precisionlab.failures import Breakdown, Status, Stepped
 from precisionlab.linalg.products.norms import norm
-from precisionlab.linalg.symmetric.hermitian import adjoint
 from precisionlab.linalg.systems.lu import LU, lu
 from precisionlab.linalg.systems.triangular import check_pivots
 from precisionlab.options import check_count
@@ -42,19 +42,11 @@ class EigenStep:
 
 
 @dataclass(frozen=True, eq=False)
-class EigenIteration(EigenStep):
+class EigenIteration(EigenStep, Stepped):
     """The last iterate and how the iteration ended. `history[0]` is the starting point."""
 
     status: Status
     history: tuple[EigenStep, ...]
-
-    @property
-    def converged(self) -> bool:
-        return self.status is Status.ok
-
-    @property
-    def iterations(self) -> int:
-        return len(self.history) - 1
 
 
 class Iterate(NamedTuple):
@@ -83,8 +75,8 @@ class Eigenproblem:
         self.A = A.scalb(-self._exponent)
         self.B: Array | None = None if B is None else B.scalb(-leading_exponent(B))
         self.is_hermitian = B is None and bool((adjoint(A) == A).all())
-        self._size_of_A = _largest(norm(self.A, axis=0))
-        self._size_of_B = 1 if self.B is None else _largest(norm(self.B, axis=0))
+        self._size_of_A = largest_part(norm(self.A, axis=0))
+        self._size_of_B = 1 if self.B is None else largest_part(norm(self.B, axis=0))
         self._factors: LU | None = None
 
         u = A.arithmetic.u_product
@@ -128,8 +120,8 @@ class Eigenproblem:
         return self.judged(X, T, residuals / norm(X, axis=0))
 
     def judged(self, X: Array, T: Array, residuals: Array) -> Iterate:
-        residual = _largest(residuals)
-        scale = self._size_of_A + _largest(T.diagonal()) * self._size_of_B
+        residual = largest_part(residuals)
+        scale = self._size_of_A + largest_part(T.diagonal()) * self._size_of_B
         return Iterate(X, T, residual, residual / scale if residual else residual)
 
     def run(self, iterates: Iterator[Iterate]) -> EigenIteration:
@@ -172,7 +164,7 @@ def columns(A: Array, name: str, X: Any) -> Array:
     return array(given, A.arithmetic, dtype=complex) if A.is_complex else given.copy()
 
 
-def _largest(x: Array) -> Fraction:
+def largest_part(x: Array) -> Fraction:
     """Return the largest real or imaginary part exactly, so that no tolerance underflows."""
     largest = max_abs(x).to_fractions().item()
     if not isinstance(largest, Fraction):

@@ -7,18 +7,14 @@ from typing import Any
 
 from precisionlab.arrays import Array, like, sqrt
 from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.matrices import adjoint, identity_like
 from precisionlab.arrays.scaling import leading_exponent, leading_exponents
 from precisionlab.linalg.eigen.hermitian.solvers import eigh
 from precisionlab.linalg.eigen.iterations.driver import columns
 from precisionlab.linalg.eigen.results import Eigensystem
 from precisionlab.linalg.orthogonal.factorization import qr
 from precisionlab.linalg.products.norms import norm
-from precisionlab.linalg.symmetric.hermitian import (
-    adjoint,
-    hermitian_copy,
-    identity_like,
-    mirror_lower,
-)
+from precisionlab.linalg.symmetric.hermitian import hermitian_copy, mirror_lower
 
 
 @dataclass(frozen=True, eq=False)

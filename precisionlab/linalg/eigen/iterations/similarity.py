@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from precisionlab.arrays import Array, tril
+from precisionlab.arrays.matrices import identity_like
 from precisionlab.linalg.eigen.iterations.driver import (
     EigenIteration,
     Eigenproblem,
@@ -16,7 +17,7 @@ from precisionlab.linalg.eigen.iterations.driver import (
 from precisionlab.linalg.eigen.iterations.subspace import ROW_PIVOTING
 from precisionlab.linalg.orthogonal.factorization import qr
 from precisionlab.linalg.products.norms import norm
-from precisionlab.linalg.symmetric.hermitian import identity_like, mirror_lower
+from precisionlab.linalg.symmetric.hermitian import mirror_lower
 from precisionlab.linalg.systems.lu import lu
 from precisionlab.options import check_choice
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from precisionlab.arrays import Array, like
 from precisionlab.arrays.checks import check_finite, right_hand_side, stop_on_overflow
+from precisionlab.arrays.matrices import adjoint, identity_like
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.iterations.driver import (
@@ -16,7 +17,6 @@ from precisionlab.linalg.eigen.iterations.driver import (
     Tolerance,
 )
 from precisionlab.linalg.products.norms import norm
-from precisionlab.linalg.symmetric.hermitian import adjoint, identity_like
 from precisionlab.linalg.systems.lu import lu
 from precisionlab.linalg.systems.triangular import substitute
 

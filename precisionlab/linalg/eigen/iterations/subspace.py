@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from precisionlab.arrays import Array
+from precisionlab.arrays.matrices import adjoint, identity_like
 from precisionlab.linalg.eigen.hermitian.solvers import eigh
 from precisionlab.linalg.eigen.iterations.driver import (
     EigenIteration,
@@ -19,12 +20,7 @@ from precisionlab.linalg.eigen.iterations.ritz import projection
 from precisionlab.linalg.orthogonal.factorization import qr
 from precisionlab.linalg.products.norms import norm
 from precisionlab.linalg.symmetric.cholesky import cholesky
-from precisionlab.linalg.symmetric.hermitian import (
-    adjoint,
-    hermitian_copy,
-    identity_like,
-    mirror_lower,
-)
+from precisionlab.linalg.symmetric.hermitian import hermitian_copy, mirror_lower
 from precisionlab.linalg.systems.lu import lu
 from precisionlab.linalg.systems.triangular import solve_triangular
 from precisionlab.options import check_choice, check_count

@@ -13,6 +13,7 @@ import numpy as np
 
 from precisionlab.arrays import Array, block, like, zeros_like
 from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.matrices import adjoint, identity_like
 from precisionlab.arrays.rotations import rotate
 from precisionlab.linalg.eigen.jacobi.orderings import Indices, Ordering, cyclic_by_row, round_robin
 from precisionlab.linalg.eigen.jacobi.rotation import diagonalizing_rotation
@@ -26,7 +27,7 @@ from precisionlab.linalg.eigen.jacobi.sweeps import (
     unit_rows,
     working_exponent,
 )
-from precisionlab.linalg.symmetric.hermitian import adjoint, identity_like, mirror_lower
+from precisionlab.linalg.symmetric.hermitian import mirror_lower
 from precisionlab.options import check_count
 
 # A product may round its factors or its sums in a narrower format, so blocks are not scaled high.

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from precisionlab.arrays import Array, array, like, where
+from precisionlab.arrays import Array, like, where
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.matrices import as_complex
 from precisionlab.arrays.scaling import leading_exponent, leading_exponents
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.orthogonal.number_formats import check_floating
@@ -27,16 +28,6 @@ def matching(*matrices: Array) -> list[Array]:
             )
     is_complex = any(X.is_complex for X in matrices)
     return [as_complex(X) if is_complex else X.copy() for X in matrices]
-
-
-def as_complex(X: Array) -> Array:
-    return array(X, X.arithmetic, dtype=complex)
-
-
-def split(X: Array) -> tuple[Array, int]:
-    """Return Y with its largest entry near 1, and e, such that X = Y·base^e."""
-    exponent = leading_exponent(X)
-    return X.scalb(-exponent), exponent
 
 
 def largest_exponent(matrices: Sequence[Array], shifts: Sequence[int]) -> int:

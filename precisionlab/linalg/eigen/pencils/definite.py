@@ -9,19 +9,15 @@ import numpy as np
 
 from precisionlab.arrays import Array, block, like, max_abs, ones, sqrt, where, zeros
 from precisionlab.arrays.checks import stop_on_overflow
-from precisionlab.arrays.scaling import leading_exponent
+from precisionlab.arrays.matrices import adjoint
+from precisionlab.arrays.scaling import leading_exponent, split_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.hermitian.solvers import eigh
-from precisionlab.linalg.eigen.pencils.common import largest_exponent, matching, quotients, split
+from precisionlab.linalg.eigen.pencils.common import largest_exponent, matching, quotients
 from precisionlab.linalg.eigen.pencils.results import Congruence
 from precisionlab.linalg.products.norms import norm
 from precisionlab.linalg.symmetric.cholesky import cholesky
-from precisionlab.linalg.symmetric.hermitian import (
-    adjoint,
-    hermitian_copy,
-    mirror_lower,
-    roundoff_level,
-)
+from precisionlab.linalg.symmetric.hermitian import hermitian_copy, mirror_lower, roundoff_level
 from precisionlab.linalg.systems.triangular import substitute
 from precisionlab.options import check_choice
 
@@ -68,7 +64,7 @@ def eigh_pencil(A: Array, B: Array, method: str = "cholesky", *, mu: Any = None)
             if weight.ndim or weight.is_complex or not 0 <= weight <= 1:
                 raise ValueError(f"mu must be a number from 0 to 1, not {mu!r}")
             return _by_combination(A, B, weight)
-        (A, a), half = split(A), leading_exponent(B) // 2
+        (A, a), half = split_exponent(A), leading_exponent(B) // 2
         reduce = _by_cholesky if method == "cholesky" else _by_schur
         values, X = reduce(A, B.scalb(-2 * half))
         values = values.scalb(a - 2 * half)
@@ -94,7 +90,7 @@ def _by_schur(A: Array, B: Array) -> tuple[Array, Array]:
 
 def _by_combination(A: Array, B: Array, mu: Array) -> Congruence:
     half = largest_exponent((mu * A, (1 - mu) * B), (0, 0)) // 2
-    (A, a), (B, b) = split(A), split(B)
+    (A, a), (B, b) = split_exponent(A), split_exponent(B)
     a, b = a - 2 * half, b - 2 * half
     first, second = (mu * A).scalb(a), ((1 - mu) * B).scalb(b)
     system = eigh(first + second)

@@ -10,14 +10,14 @@ import numpy as np
 from precisionlab.arrays import Array, like, ones, where, zeros, zeros_like
 from precisionlab.arrays.checks import stop_on_overflow
 from precisionlab.arrays.creation import first_array
-from precisionlab.arrays.scaling import leading_exponents, usable_exponents
+from precisionlab.arrays.matrices import adjoint, identity_like
+from precisionlab.arrays.scaling import leading_exponents, split_exponent, usable_exponents
 from precisionlab.linalg.eigen.general.schur_form import schur
-from precisionlab.linalg.eigen.pencils.common import matching, split, unit_columns
+from precisionlab.linalg.eigen.pencils.common import matching, unit_columns
 from precisionlab.linalg.eigen.pencils.iteration import Triangularized, iterate
 from precisionlab.linalg.eigen.pencils.pencil import Pencil
 from precisionlab.linalg.eigen.pencils.results import PencilEigensystem
 from precisionlab.linalg.products.norms import norm
-from precisionlab.linalg.symmetric.hermitian import adjoint, identity_like
 from precisionlab.linalg.systems.solve import solve
 from precisionlab.options import check_choice
 
@@ -74,14 +74,14 @@ def eig_pencil(
         X = Z @ _triangular_vectors(S, T)
         Y = Q @ _triangular_vectors(adjoint(S)[::-1, ::-1], adjoint(T)[::-1, ::-1])[::-1, ::-1]
         if method == "inverse":
-            Y = solve(adjoint(split(B)[0]), Y)
+            Y = solve(adjoint(split_exponent(B)[0]), Y)
         X, Y = _finished(X, form), _finished(Y, form)
         return PencilEigensystem(form.alpha, form.beta, X, Y, _reciprocal_condition(A, B, X, Y))
 
 
 def _by_inversion(A: Array, B: Array) -> Pencil:
     """Return the Schur form of the pencil B⁻¹A - λI."""
-    (A, a), (B, b) = split(A), split(B)
+    (A, a), (B, b) = split_exponent(A), split_exponent(B)
     form = schur(solve(B, A))
     pencil = Pencil.of(form.T, identity_like(form.T))
     return replace(pencil, Qh=adjoint(form.Z), Z=form.Z, exponents=(pencil.exponents[0] + a, b))
@@ -119,7 +119,7 @@ def _finished(X: Array, form: Triangularized) -> Array:
 
 def _reciprocal_condition(A: Array, B: Array, X: Array, Y: Array) -> Array:
     def forms(M: Array) -> Array:
-        M, exponent = split(M)
+        M, exponent = split_exponent(M)
         return abs((Y.conj() * (M @ X)).sum(axis=0)).scalb(exponent)
 
     return norm(_stacked(forms(A), forms(B)), axis=0)

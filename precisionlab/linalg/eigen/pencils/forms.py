@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from precisionlab.arrays import Array, tril
 from precisionlab.arrays.checks import stop_on_overflow
-from precisionlab.linalg.eigen.pencils.common import as_complex, matching
+from precisionlab.arrays.matrices import as_complex
+from precisionlab.linalg.eigen.pencils.common import matching
 from precisionlab.linalg.eigen.pencils.iteration import Triangularized, iterate
 from precisionlab.linalg.eigen.pencils.pencil import Pencil
 from precisionlab.linalg.eigen.pencils.results import GeneralizedSchur, HessenbergTriangular

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 from precisionlab.arrays import Array, block, eye, max_abs, sqrt, triu, zeros_like
 from precisionlab.arrays.checks import check_array, check_finite, check_matrix, stop_on_overflow
+from precisionlab.arrays.matrices import as_complex
 from precisionlab.arrays.rotations import rotate
+from precisionlab.arrays.scaling import split_exponent
 from precisionlab.linalg.eigen.general.schur_form import schur
-from precisionlab.linalg.eigen.pencils.common import as_complex, split
 from precisionlab.linalg.orthogonal.reflectors import Reflector, reflector
 from precisionlab.linalg.orthogonal.rotations import plane_rotation
 from precisionlab.linalg.symmetric.hermitian import roundoff_level
@@ -85,7 +86,7 @@ def symplectic_reduction(x: Array) -> SymplecticReduction:
     if x.ndim != 1:
         raise ValueError(f"expected a vector, not an array of shape {x.shape}")
     check_finite("the vector", x)
-    n, (x, exponent) = _half_order(x), split(x)
+    n, (x, exponent) = _half_order(x), split_exponent(x)
     top = eye((n, 2 * n), x.arithmetic)
     if not n:
         return SymplecticReduction(top, zeros_like(x, shape=()))
@@ -192,7 +193,7 @@ def _half_order(X: Array) -> int:
 def _structured(M: Array, name: str, *, sign: int) -> tuple[Array, int]:
     """Check that (JM)ᵀ = sign·JM but for roundoff, and return M split from its exponent."""
     check_matrix(M, square=True)
-    n, (M, exponent) = _half_order(M), split(M)
+    n, (M, exponent) = _half_order(M), split_exponent(M)
     JM = block([[M[n:]], [-M[:n]]])
     if max_abs(JM.T - sign * JM) > max_abs(M) * (2 * roundoff_level(M)):
         raise ValueError(f"the matrix is not {name}")

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from precisionlab.arrays import Array, zeros_like
+from precisionlab.arrays.matrices import adjoint, as_complex, identity_like
 from precisionlab.arrays.rotations import rotate
-from precisionlab.linalg.eigen.pencils.common import as_complex, split
+from precisionlab.arrays.scaling import split_exponent
 from precisionlab.linalg.orthogonal.reflectors import reflector
 from precisionlab.linalg.orthogonal.rotations import plane_rotation, unit_phase
-from precisionlab.linalg.symmetric.hermitian import adjoint, identity_like
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Pencil:
     @classmethod
     def of(cls, A: Array, B: Array, *, vectors: bool = True) -> Pencil:
         both = zeros_like(A, shape=(2, *A.shape))
-        (both[0], a), (both[1], b) = split(A), split(B)
+        (both[0], a), (both[1], b) = split_exponent(A), split_exponent(B)
         pencil = cls(both, identity_like(A), identity_like(A), (a, b))
         return pencil if vectors else pencil.without_vectors()
 

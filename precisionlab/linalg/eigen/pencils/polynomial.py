@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 from precisionlab.arrays import Array, block, max_abs, where, zeros_like
 from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.matrices import identity_like
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.pencils.common import largest_exponent, matching, unit_columns
 from precisionlab.linalg.eigen.pencils.eigenvectors import eig_pencil
 from precisionlab.linalg.eigen.pencils.results import PolynomialEigensystem
 from precisionlab.linalg.products.norms import norm
-from precisionlab.linalg.symmetric.hermitian import identity_like
 from precisionlab.linalg.systems.lu import lu
 from precisionlab.options import check_choice
 

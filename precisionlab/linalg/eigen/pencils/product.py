@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 from precisionlab.arrays import Array
 from precisionlab.arrays.checks import stop_on_overflow
-from precisionlab.linalg.eigen.pencils.common import matching, split
+from precisionlab.arrays.matrices import identity_like
+from precisionlab.arrays.scaling import split_exponent
+from precisionlab.linalg.eigen.pencils.common import matching
 from precisionlab.linalg.orthogonal.reflectors import reflector
-from precisionlab.linalg.symmetric.hermitian import identity_like
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,7 @@ def product_hessenberg(*factors: Array) -> ProductHessenberg:
     """
     if not factors:
         raise ValueError("expected one or more factors")
-    T, exponents = zip(*map(split, matching(*factors)), strict=True)
+    T, exponents = zip(*map(split_exponent, matching(*factors)), strict=True)
     U, n = tuple(identity_like(X) for X in T), len(T[0])
     with stop_on_overflow("the product Hessenberg reduction"):
         for j in range(n - 1):

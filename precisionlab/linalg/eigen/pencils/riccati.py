@@ -5,13 +5,14 @@ from __future__ import annotations
 from precisionlab.arithmetics.flags import attempt
 from precisionlab.arrays import Array, block, max_abs
 from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.matrices import adjoint
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.general.reordering import reorder_schur
 from precisionlab.linalg.eigen.general.schur_form import schur
 from precisionlab.linalg.eigen.pencils.common import largest_exponent, matching
 from precisionlab.linalg.products.norms import norm
-from precisionlab.linalg.symmetric.hermitian import adjoint, hermitian_copy, mirror_lower
+from precisionlab.linalg.symmetric.hermitian import hermitian_copy, mirror_lower
 from precisionlab.linalg.systems.solve import solve
 
 RESCALINGS = 5

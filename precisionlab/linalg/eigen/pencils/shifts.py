@@ -10,8 +10,7 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from precisionlab.arrays import Array, like, sqrt
-from precisionlab.arrays.scaling import leading_exponent
-from precisionlab.linalg.eigen.pencils.common import split
+from precisionlab.arrays.scaling import leading_exponent, split_exponent
 
 Shift: TypeAlias = tuple[Array, Array]
 
@@ -20,11 +19,11 @@ class Corner:
     """The 2×2 pencil at rows k and k + 1, through M = A·adj(B), whose eigenvalues are λ·det(B)."""
 
     def __init__(self, A: Array, B: Array, k: int) -> None:
-        (a, a_exponent), (b, b_exponent) = (split(X[k : k + 2, k : k + 2]) for X in (A, B))
+        (a, a_exponent), (b, b_exponent) = (split_exponent(X[k : k + 2, k : k + 2]) for X in (A, B))
         M = a * b.diagonal()[::-1]
         M[:, 1] -= a[:, 0] * b[0, 1]
         self._a, self._b, self._exponent = a, b, a_exponent - b_exponent
-        self._M, self._M_exponent = split(M)
+        self._M, self._M_exponent = split_exponent(M)
 
     def eigenvalues(self) -> tuple[Shift, Shift]:
         """Return both, first the one that is nearer to the last entry of AB⁻¹."""
@@ -51,7 +50,7 @@ class Corner:
         return _balanced(a11 * a22 - a12 * a21, other, self._exponent - self._M_exponent)
 
     def _shift(self, root: Array) -> Shift:
-        (b11, first), (b22, second) = split(self._b[0, 0]), split(self._b[1, 1])
+        (b11, first), (b22, second) = split_exponent(self._b[0, 0]), split_exponent(self._b[1, 1])
         return _balanced(root, b11 * b22, self._exponent + self._M_exponent - first - second)
 
 
@@ -69,9 +68,10 @@ def first_column(A: Array, B: Array, k: int, shifts: Sequence[Shift]) -> Array:
     v = beta * A[k : k + 2, k] - alpha * B[k : k + 2, k]
     if len(shifts) == 1:
         return v
-    (alpha, beta), (v, _), (b, _) = shifts[1], split(v), split(B[k : k + 2, k : k + 2])
+    alpha, beta = shifts[1]
+    (v, _), (b, _) = split_exponent(v), split_exponent(B[k : k + 2, k : k + 2])
     w = v * b.diagonal()[::-1]
     w[0] -= b[0, 1] * v[1]
     shifted = beta * A[k : k + 3, k : k + 2] - alpha * B[k : k + 3, k : k + 2]
-    v = split(shifted)[0] @ split(w)[0]
+    v = split_exponent(shifted)[0] @ split_exponent(w)[0]
     return v if A.is_complex else v.real

@@ -11,18 +11,14 @@ import numpy as np
 from precisionlab.arithmetics.arithmetic import Arithmetic, ArithmeticLike, arithmetic
 from precisionlab.arrays import Array, like, max_abs, sqrt, where, zeros_like
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.matrices import adjoint, identity_like
 from precisionlab.arrays.scaling import leading_exponent
-from precisionlab.failures import Breakdown, Status
+from precisionlab.failures import Breakdown, Status, Stepped
 from precisionlab.linalg.eigen.hermitian.solvers import eigh
 from precisionlab.linalg.eigen.jacobi.orderings import Indices
 from precisionlab.linalg.iterative.corrections import rounded
 from precisionlab.linalg.products.norms import norm
-from precisionlab.linalg.symmetric.hermitian import (
-    adjoint,
-    hermitian_copy,
-    identity_like,
-    mirror_lower,
-)
+from precisionlab.linalg.symmetric.hermitian import hermitian_copy, mirror_lower
 from precisionlab.options import check_count
 
 
@@ -39,21 +35,13 @@ class EigensystemStep:
 
 
 @dataclass(frozen=True, eq=False)
-class RefinedEigensystem:
+class RefinedEigensystem(Stepped):
     """The last iterate and how the iteration ended. `history[0]` is the starting point."""
 
     values: Array
     vectors: Array
     status: Status
     history: tuple[EigensystemStep, ...]
-
-    @property
-    def converged(self) -> bool:
-        return self.status is Status.ok
-
-    @property
-    def iterations(self) -> int:
-        return len(self.history) - 1
 
 
 def refine_eigh(

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from precisionlab.arrays import Array, eye, zeros, zeros_like
+from precisionlab.arrays import Array, zeros, zeros_like
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.matrices import identity_columns, identity_like
 from precisionlab.linalg.eigen.singular.scaling import excess_exponent
 from precisionlab.linalg.orthogonal.factored import triangularize
 from precisionlab.linalg.orthogonal.reflectors import accumulate, reflector
@@ -89,7 +90,7 @@ def householder(A: Array, vectors: bool) -> tuple[Array, Array, Array, Array]:
             P._right(A[k + 1 :, k + 1 :])
             e[k] = P.alpha.conj()
             right.append(P)
-    U, V = identity(A, m * vectors, n), identity(A, n * vectors, n)
+    U, V = identity_like(A, (m * vectors, n)), identity_like(A, (n * vectors, n))
     if vectors:
         U, V = accumulate(left, U), accumulate(right, V)
     return make_real(U, d, e, V)
@@ -100,13 +101,8 @@ def qr_first(A: Array, vectors: bool) -> tuple[Array, Array, Array, Array]:
     reflectors, R = triangularize(A.copy())
     U, d, e, V = householder(R, vectors)
     if vectors:
-        U = accumulate(reflectors, identity(A, *A.shape)) @ U
+        U = accumulate(reflectors, identity_columns(A, A.shape[1])) @ U
     return U, d, e, V
-
-
-def identity(A: Array, m: int, n: int) -> Array:
-    """Return the m×n identity in the arithmetic and the field of A."""
-    return eye((m, n), A.arithmetic, dtype=complex if A.is_complex else None)
 
 
 def make_real(U: Array, d: Array, e: Array, V: Array) -> tuple[Array, Array, Array, Array]:

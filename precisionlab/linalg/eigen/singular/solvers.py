@@ -10,13 +10,14 @@ import numpy as np
 
 from precisionlab.arrays import Array, block, like, zeros_like
 from precisionlab.arrays.checks import check_array, check_finite, check_matrix, stop_on_overflow
+from precisionlab.arrays.matrices import identity_like
 from precisionlab.linalg.eigen.jacobi.singular import JACOBI_SVD
 from precisionlab.linalg.eigen.singular.eigenproblems import (
     through_augmented_matrix,
     through_gram_matrix,
 )
 from precisionlab.linalg.eigen.singular.golub_kahan import diagonalize
-from precisionlab.linalg.eigen.singular.reduction import REDUCTIONS, identity, make_real
+from precisionlab.linalg.eigen.singular.reduction import REDUCTIONS, make_real
 from precisionlab.linalg.eigen.singular.scaling import excess_exponent
 from precisionlab.linalg.orthogonal.factorization import qr
 from precisionlab.options import check_choice
@@ -89,7 +90,8 @@ def svd(
         return SVD(result.Vh.T, result.s, result.U.T)
     with stop_on_overflow("the SVD"):
         if not n:
-            U, s, V = identity(A, m, 0), zeros_like(A.real, shape=0), identity(A, 0, 0)
+            U, V = identity_like(A, (m, 0)), identity_like(A, (0, 0))
+            s = zeros_like(A.real, shape=0)
         elif method in JACOBI_SVD:
             U, s, V = JACOBI_SVD[method](A.copy())
         else:
@@ -132,7 +134,7 @@ def svd_bidiagonal(d: Array, e: Array, *, vectors: bool = True) -> SVD:
         n, entries = len(d), block([d, e])
         check_finite("the bidiagonal matrix", entries)
         excess = excess_exponent(entries)
-        U, V = (identity(entries, n if vectors else 0, n) for _ in range(2))
+        U, V = (identity_like(entries, (n if vectors else 0, n)) for _ in range(2))
         U, s, V = diagonalize(*make_real(U, d.scalb(-excess), e.scalb(-excess), V))
         return _in_order(U, s.scalb(excess), V, n, vectors)
 
@@ -141,7 +143,7 @@ def _in_order(U: Array, s: Array, V: Array, m: int, vectors: bool) -> SVD:
     """Make s nonnegative and descending. Columns of U beyond those of s keep their places."""
     n, order = len(s), np.argsort(-abs(s), kind="stable")
     if not vectors:
-        return SVD(identity(U, m, 0), abs(s)[order], identity(V, 0, n))
+        return SVD(identity_like(U, (m, 0)), abs(s)[order], identity_like(V, (0, n)))
     negative = s < 0
     V[:, negative] = -V[:, negative]
     return SVD(U[:, np.r_[order, n : U.shape[1]]], abs(s)[order], V[:, order].conj().T)

@@ -8,7 +8,13 @@ import numpy as np
 
 from precisionlab.arrays import Array, block, sqrt, where, zeros_like
 from precisionlab.arrays.checks import check_matrix, right_hand_side, stop_on_overflow
-from precisionlab.arrays.scaling import leading_exponent, leading_exponents, usable_exponents
+from precisionlab.arrays.matrices import as_columns, identity_columns
+from precisionlab.arrays.scaling import (
+    leading_exponent,
+    leading_exponents,
+    split_exponent,
+    usable_exponents,
+)
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.singular.solvers import svd
 from precisionlab.linalg.least_squares.generalized.full_rank import (
@@ -21,15 +27,12 @@ from precisionlab.linalg.least_squares.generalized.full_rank import (
 from precisionlab.linalg.least_squares.generalized.pairs import gsvd
 from precisionlab.linalg.least_squares.generalized.problems import (
     adjoint,
-    as_columns,
     in_one_field,
     nonnegative,
-    normalized,
     operand,
 )
 from precisionlab.linalg.least_squares.generalized.regularized import hypotenuse
 from precisionlab.linalg.orthogonal.numerical_rank import noise_level
-from precisionlab.linalg.orthogonal.transformations import identity_columns
 from precisionlab.linalg.products.norms import norm
 from precisionlab.linalg.symmetric.ldl import ldl
 from precisionlab.linalg.systems.triangular import solve_triangular
@@ -65,12 +68,12 @@ def lstsq_sphere(A: Array, b: Any, radius: Any) -> Array:
     if not (radius and (A != 0).any()):
         return x
     with stop_on_overflow("least squares over a sphere"):
-        (A, a), (radius, r) = normalized(A), normalized(radius)
+        (A, a), (radius, r) = split_exponent(A), split_exponent(radius)
         factors = svd(A)
         kept = factors.s > factors.s[0] * noise_level(A)
         U, sigma, V = factors.U[:, kept], factors.s[kept], adjoint(factors.Vh[kept])
         for j, column in enumerate(as_columns(b).T):
-            column, size = normalized(column)
+            column, size = split_exponent(column)
             beta, excess = adjoint(U) @ column, size - a - r
             free = beta / sigma
             if _is_within(norm(free), radius, excess):
@@ -151,7 +154,7 @@ def lstsq_constrained(
     d = operand(A, "d", d, len(B), *b.shape[1:])
     A, f, B, g = in_one_field(A, as_columns(b), B, as_columns(d))
     with stop_on_overflow("constrained least squares"):
-        (A, a), rows = normalized(A), leading_exponents(B, 1)
+        (A, a), rows = split_exponent(A), leading_exponents(B, 1)
         # Scaling an equation of Bx = d changes nothing, and x is linear in b and d together.
         logs = np.vstack([f.logb() - a, g.logb() - rows]).max(0, initial=-np.inf)
         sizes = usable_exponents(logs, A)

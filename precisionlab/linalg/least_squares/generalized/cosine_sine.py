@@ -9,11 +9,11 @@ import numpy as np
 
 from precisionlab.arrays import Array, block, max_abs, sqrt, where, zeros_like
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.matrices import identity_columns
 from precisionlab.linalg.eigen.jacobi.sweeps import phases
 from precisionlab.linalg.eigen.singular.solvers import svd
 from precisionlab.linalg.least_squares.generalized.problems import adjoint
 from precisionlab.linalg.orthogonal.factorization import qr
-from precisionlab.linalg.orthogonal.transformations import identity_columns
 from precisionlab.linalg.systems.triangular import padded
 from precisionlab.options import check_choice, check_count
 

@@ -8,13 +8,13 @@ import numpy as np
 
 from precisionlab.arrays import Array, like, sqrt, where, zeros_like
 from precisionlab.arrays.checks import check_matrix, right_hand_side, stop_on_overflow
+from precisionlab.arrays.matrices import as_columns
+from precisionlab.arrays.scaling import split_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.singular.solvers import svd
 from precisionlab.linalg.least_squares.generalized.problems import (
     adjoint,
-    as_columns,
     nonnegative,
-    normalized,
     weight_vector,
 )
 from precisionlab.linalg.least_squares.generalized.regularized import hypotenuse
@@ -33,9 +33,9 @@ class _LeaveOneOut:
         check_matrix(A)
         if not len(A):
             raise ValueError("cross-validation needs at least one equation")
-        b, self.b_exponent = normalized(as_columns(right_hand_side(A, b)))
+        b, self.b_exponent = split_exponent(as_columns(right_hand_side(A, b)))
         self.roots = sqrt(weight_vector(A, "weights", weights, len(A)))[:, None]
-        A, self.exponent = normalized(A)
+        A, self.exponent = split_exponent(A)
         factors = svd(A)
         self.U, self.sigma, self.noise = factors.U, factors.s, noise_level(A)
         self.projections, self.squares = adjoint(self.U) @ b, (self.U.conj() * self.U).real

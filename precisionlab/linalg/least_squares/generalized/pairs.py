@@ -10,7 +10,7 @@ import numpy as np
 
 from precisionlab.arrays import Array, block, sqrt
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
-from precisionlab.arrays.scaling import usable_exponents
+from precisionlab.arrays.scaling import split_exponent, usable_exponents
 from precisionlab.linalg.least_squares.generalized.cosine_sine import (
     CosineSine,
     completed,
@@ -23,7 +23,6 @@ from precisionlab.linalg.least_squares.generalized.problems import (
     adjoint,
     in_one_field,
     nonnegative,
-    normalized,
     operand,
 )
 from precisionlab.linalg.orthogonal.factorization import qr
@@ -152,7 +151,7 @@ def gsvd_subspace(A: Array, B: Any, columns: int | Sequence[int]) -> Array:
 def _balanced_stack(A: Array, B: Any) -> tuple[Array, tuple[int, int]]:
     """Return [A; B] with each part of order 1, lest the larger one's roundoff swamp the other."""
     check_matrix(A)
-    (A, a), (B, b) = map(normalized, in_one_field(A, operand(A, "B", B, None, A.shape[1])))
+    (A, a), (B, b) = map(split_exponent, in_one_field(A, operand(A, "B", B, None, A.shape[1])))
     return block([[A], [B]]), (a, b)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from precisionlab.arrays import Array, array, like
 from precisionlab.arrays.checks import check_finite, right_hand_side, stop_on_overflow
+from precisionlab.arrays.matrices import as_columns as as_columns
 from precisionlab.arrays.scaling import leading_exponent, leading_exponents
 
 
@@ -52,21 +53,11 @@ def adjoint(A: Array) -> Array:
     return A.conj().T
 
 
-def normalized(A: Array) -> tuple[Array, int]:
-    """Return Â, whose largest entry is of order 1, and e with A = Â·baseᵉ."""
-    exponent = leading_exponent(A)
-    return A.scalb(-exponent), exponent
-
-
 def centered(weights: Array) -> Array:
     """Scale positive weights so that the largest and the smallest are equally far from 1."""
     if not weights.size:
         return weights
     return weights.scalb(-((leading_exponent(weights) + leading_exponent(weights.min())) // 2))
-
-
-def as_columns(b: Array) -> Array:
-    return b if b.ndim == 2 else b[:, None]
 
 
 def solve_in_range(

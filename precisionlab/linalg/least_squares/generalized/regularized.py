@@ -6,7 +6,8 @@ from typing import Any
 
 from precisionlab.arrays import Array, block, sqrt, where
 from precisionlab.arrays.checks import check_matrix
-from precisionlab.arrays.scaling import leading_exponent
+from precisionlab.arrays.matrices import identity_columns
+from precisionlab.arrays.scaling import leading_exponent, split_exponent
 from precisionlab.linalg.eigen.singular.solvers import svd
 from precisionlab.linalg.least_squares.generalized.full_rank import (
     dependent,
@@ -18,12 +19,10 @@ from precisionlab.linalg.least_squares.generalized.problems import (
     adjoint,
     in_one_field,
     nonnegative,
-    normalized,
     operand,
     solve_in_range,
 )
 from precisionlab.linalg.orthogonal.numerical_rank import noise_level
-from precisionlab.linalg.orthogonal.transformations import identity_columns
 from precisionlab.linalg.systems.triangular import padded
 from precisionlab.options import check_choice
 
@@ -92,7 +91,7 @@ def tikhonov(A: Array, b: Any, B: Any, lam: Any, method: str = "stacked") -> Arr
 
 def _regularized(A: Array, b: Any, B: Array, lam: Any, method: str) -> Array:
     lam = nonnegative(A, "lam", lam)
-    B, size = normalized(B)
+    B, size = split_exponent(B)
     exponent = leading_exponent(A)
     if lam and (B != 0).any():  # the larger of A and √lam·B comes to order 1
         exponent = max(exponent, size + leading_exponent(lam) // 2)

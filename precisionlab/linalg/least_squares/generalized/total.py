@@ -7,15 +7,15 @@ from typing import Any
 
 from precisionlab.arrays import Array, block, like
 from precisionlab.arrays.checks import check_matrix, right_hand_side, stop_on_overflow
+from precisionlab.arrays.matrices import as_columns
+from precisionlab.arrays.scaling import split_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.singular.solvers import svd
 from precisionlab.linalg.least_squares.generalized.cosine_sine import svd_with_square_v
 from precisionlab.linalg.least_squares.generalized.problems import (
     adjoint,
-    as_columns,
     centered,
     nonnegative,
-    normalized,
     operand,
     positive_weights,
 )
@@ -93,7 +93,7 @@ def lstsq_total(
         raise ValueError('method="truncated" needs a rank, and no other method takes one')
     if rank is not None and check_count("rank", rank) > n:
         raise ValueError(f"rank must be at most {n}, the number of columns of A, not {rank}")
-    data, exponent = normalized(block([[A, as_columns(b)]]))
+    data, exponent = split_exponent(block([[A, as_columns(b)]]))
     d = centered(positive_weights(A, "row_weights", row_weights, len(A)))
     t = centered(positive_weights(A, "column_weights", column_weights, data.shape[1]))
     rtol = like(A, noise_level(data)) if rtol is None else nonnegative(A, "rtol", rtol)

@@ -8,7 +8,7 @@ import numpy as np
 
 from precisionlab.arrays import Array, block, like, where, zeros_like
 from precisionlab.arrays.checks import check_matrix, right_hand_side
-from precisionlab.arrays.scaling import leading_exponent, leading_exponents
+from precisionlab.arrays.scaling import leading_exponent, leading_exponents, split_exponent
 from precisionlab.linalg.least_squares.generalized.cosine_sine import diagonal_matrix
 from precisionlab.linalg.least_squares.generalized.full_rank import (
     augmented_scale,
@@ -21,7 +21,6 @@ from precisionlab.linalg.least_squares.generalized.problems import (
     adjoint,
     centered,
     in_one_field,
-    normalized,
     operand,
     positive_weights,
     solve_in_range,
@@ -100,7 +99,7 @@ def _column_weights(A: Array, weights: Any) -> Array | None:
     if weights is None or isinstance(weights, str):
         return None
     if np.ndim(weights) == 2:
-        return normalized(operand(A, "column_weights", weights, n, n))[0]
+        return split_exponent(operand(A, "column_weights", weights, n, n))[0]
     return centered(positive_weights(A, "column_weights", weights, n))
 
 
@@ -169,7 +168,7 @@ def lstsq_generalized(A: Array, b: Any, B: Any, method: str = "paige") -> Array:
     check_matrix(A)
     check_choice("method", method, ("paige", "inverse"))
     A, B = in_one_field(A, operand(A, "B", B, len(A), len(A) if method == "inverse" else None))
-    noise, solver = normalized(B)[0], _paige if method == "paige" else _through_inverse
+    noise, solver = split_exponent(B)[0], _paige if method == "paige" else _through_inverse
     return solve_in_range(lambda A, b: solver(A, b, noise), A, b)
 
 

@@ -9,6 +9,7 @@ from itertools import accumulate
 import numpy as np
 
 from precisionlab.arrays import Array, zeros_like
+from precisionlab.arrays.matrices import adjoint
 from precisionlab.linalg.eigen.singular.solvers import svd
 from precisionlab.linalg.least_squares.ordinary.full_rank import solve_tall
 from precisionlab.linalg.least_squares.ordinary.thin_factors import by_reflectors
@@ -17,7 +18,6 @@ from precisionlab.linalg.least_squares.rank.two_sided import compressed
 from precisionlab.linalg.orthogonal.column_orders import revealing_qr
 from precisionlab.linalg.orthogonal.numerical_rank import Tolerance, chosen_rank, exact_size
 from precisionlab.linalg.products.norms import norm
-from precisionlab.linalg.symmetric.hermitian import adjoint
 from precisionlab.linalg.systems.triangular import check_pivots, padded, substitute
 
 # The rank that was found, and the solver for it.

@@ -7,13 +7,13 @@ from fractions import Fraction
 
 from precisionlab.arrays import Array, zeros_like
 from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.matrices import adjoint
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.least_squares.ordinary.thin_factors import ThinFactors, by_reflectors
 from precisionlab.linalg.orthogonal.numerical_rank import Tolerance, weakest_direction
 from precisionlab.linalg.orthogonal.reflectors import reflector
 from precisionlab.linalg.products.norms import norm
-from precisionlab.linalg.symmetric.hermitian import adjoint
 
 Factorize = Callable[[Array, Array], tuple[ThinFactors, Array]]
 

@@ -13,6 +13,7 @@ from precisionlab.arithmetics.exact import from_ratio
 from precisionlab.arithmetics.real_results import Real, as_real
 from precisionlab.arrays import Array, array, block, zeros_like
 from precisionlab.arrays.checks import check_matrix, right_hand_side, stop_on_overflow
+from precisionlab.arrays.matrices import adjoint
 from precisionlab.arrays.rational import RationalMatrix
 from precisionlab.arrays.scaling import leading_exponent, leading_exponents
 from precisionlab.failures import Breakdown, Status
@@ -20,7 +21,6 @@ from precisionlab.linalg.iterative.corrections import rounded
 from precisionlab.linalg.iterative.results import IterationStep, IterativeSolution
 from precisionlab.linalg.least_squares.ordinary.full_rank import checked_factors
 from precisionlab.linalg.least_squares.ordinary.thin_factors import ThinFactors, by_reflectors
-from precisionlab.linalg.symmetric.hermitian import adjoint
 from precisionlab.linalg.systems.triangular import substitute
 from precisionlab.options import check_count
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 from precisionlab.arrays import Array, block, zeros_like
 from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.matrices import adjoint
 from precisionlab.arrays.rotations import Rotation, rotate_rows
 from precisionlab.failures import Breakdown
 from precisionlab.linalg.orthogonal import gram_schmidt
@@ -17,7 +18,7 @@ from precisionlab.linalg.orthogonal.factored import FactoredQ, annihilate_column
 from precisionlab.linalg.orthogonal.givens_qr import adjacent_rows
 from precisionlab.linalg.orthogonal.rotations import plane_rotation
 from precisionlab.linalg.symmetric.cholesky import cholesky
-from precisionlab.linalg.symmetric.hermitian import adjoint, subtract_hermitian
+from precisionlab.linalg.symmetric.hermitian import subtract_hermitian
 from precisionlab.linalg.systems.triangular import padded, substitute
 
 

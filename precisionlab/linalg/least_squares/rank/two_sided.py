@@ -9,6 +9,7 @@ import numpy as np
 
 from precisionlab.arrays import Array
 from precisionlab.arrays.checks import check_matrix, right_hand_side, stop_on_overflow
+from precisionlab.arrays.matrices import identity_columns
 from precisionlab.arrays.rotations import rotate
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.linalg.orthogonal.column_orders import clear_below, revealing_qr
@@ -23,7 +24,6 @@ from precisionlab.linalg.orthogonal.numerical_rank import (
 )
 from precisionlab.linalg.orthogonal.pivoted import PivotedQR
 from precisionlab.linalg.orthogonal.rotations import plane_rotation
-from precisionlab.linalg.orthogonal.transformations import identity_columns
 from precisionlab.linalg.systems.triangular import substitute
 from precisionlab.options import check_choice
 
@@ -102,7 +102,7 @@ def utv(A: Array, method: str = "urv", *, rtol: Tolerance = None, rank: int | No
             v, size = weakest_direction(R[:k, :k])
             if rank is None and exact_size(size) > threshold:
                 break
-            _chase(U, R, V, v)
+            chase(U, R, V, v)
             k -= 1
         if lower:
             U, R, V = V, R.conj().T, U
@@ -156,7 +156,7 @@ def _upper_form(factors: PivotedQR, of_adjoint: bool) -> tuple[Array, Array, Arr
     return form.U @ third.Q, third.R, V.copy()
 
 
-def _chase(U: Array, R: Array, V: Array, v: Array) -> None:
+def chase(U: Array, R: Array, V: Array, v: Array) -> None:
     """Rotate v into its last coordinate, so that this column of R has the norm of Rv."""
     for i in range(len(v) - 1):
         c, s, v[i + 1] = plane_rotation(v[i + 1], v[i])

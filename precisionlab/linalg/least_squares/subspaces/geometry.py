@@ -5,10 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from precisionlab.arrays import Array, like, max_abs
-from precisionlab.arrays.checks import check_array, stop_on_overflow
-from precisionlab.arrays.scaling import leading_exponent
+from precisionlab.arrays.checks import check_array, finite_operand, stop_on_overflow
+from precisionlab.arrays.scaling import split_exponent
 from precisionlab.failures import Breakdown, Status
-from precisionlab.linalg.least_squares.updating.operands import operand
 
 _NEXT, _LAST = [1, 2, 0], [2, 0, 1]
 
@@ -94,8 +93,8 @@ def nearest_on_lines(p1: Array, p2: Any, q1: Any, q2: Any) -> Array:
     p1, p2, q1, q2 = _points(p1, p2, q1, q2)
     with stop_on_overflow("the nearest points"):
         v, w = _direction(p1, p2), _direction(q1, q2)
-        r, r_shift = _scaled(_normal(v, w, "the lines are parallel"))
-        d, d_shift = _scaled(q1 - p1)
+        r, r_shift = split_exponent(_normal(v, w, "the lines are parallel"))
+        d, d_shift = split_exponent(q1 - p1)
         t, shift = _cross(r, d) / (r @ r), d_shift - r_shift
         return like(v, [p1 + (v * (w @ t)).scalb(shift), q1 + (w * (v @ t)).scalb(shift)])
 
@@ -122,20 +121,15 @@ def nearest_on_plane(p1: Array, p2: Any, p3: Any, y: Any) -> Array:
     p1, p2, p3, y = _points(p1, p2, p3, y)
     with stop_on_overflow("the nearest point"):
         v = _normal(_direction(p1, p2), _direction(p1, p3), "the three points are on one line")
-        return p1 + _perpendicular_part(y - p1, _scaled(v)[0])
+        return p1 + _perpendicular_part(y - p1, split_exponent(v)[0])
 
 
 def _cross(p: Array, q: Array) -> Array:
     return p[_NEXT] * q[_LAST] - p[_LAST] * q[_NEXT]
 
 
-def _scaled(x: Array) -> tuple[Array, int]:
-    shift = leading_exponent(x)
-    return x.scalb(-shift), shift
-
-
 def _perpendicular_part(d: Array, v: Array) -> Array:
-    d, shift = _scaled(d)
+    d, shift = split_exponent(d)
     return (_cross(_cross(v, d), v) / (v @ v)).scalb(shift)
 
 
@@ -144,7 +138,7 @@ def _direction(start: Array, end: Array) -> Array:
         v = end - start
     if not (v != 0).any():
         raise Breakdown("two points that should be distinct coincide", Status.singular)
-    return _scaled(v)[0]
+    return split_exponent(v)[0]
 
 
 def _normal(v: Array, w: Array, degeneracy: str) -> Array:
@@ -157,7 +151,7 @@ def _normal(v: Array, w: Array, degeneracy: str) -> Array:
 
 def _vectors(first: Array, *others: Any) -> list[Array]:
     check_array(first)
-    vectors = [operand(first, x, "a vector") for x in (first, *others)]
+    vectors = [finite_operand(first, x, "a vector") for x in (first, *others)]
     for x in vectors:
         if x.shape != (3,):
             raise ValueError(f"expected a vector of length 3, not an array of shape {x.shape}")

@@ -6,11 +6,11 @@ from fractions import Fraction
 
 from precisionlab.arrays import Array, max_abs
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.matrices import identity_columns
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.least_squares.rank.subspaces import null_space, orth
 from precisionlab.linalg.least_squares.subspaces.polar_form import hermitian_from_lower
 from precisionlab.linalg.orthogonal.numerical_rank import Tolerance, exact_size
-from precisionlab.linalg.orthogonal.transformations import identity_columns
 from precisionlab.options import check_choice
 
 

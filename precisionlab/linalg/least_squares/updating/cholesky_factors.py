@@ -8,12 +8,13 @@ from typing import Any
 
 from precisionlab.arrays import Array, like, sqrt, triu, zeros_like
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.matrices import working_copies
 from precisionlab.arrays.rotations import rotate
 from precisionlab.linalg.least_squares.updating.hyperbolic_rotations import (
     not_definite,
     rotation_for,
 )
-from precisionlab.linalg.least_squares.updating.operands import as_rows, in_one_field
+from precisionlab.linalg.least_squares.updating.operands import as_rows
 from precisionlab.linalg.orthogonal.rotations import plane_rotation, unit_phase
 from precisionlab.linalg.symmetric.cholesky import Cholesky
 from precisionlab.linalg.systems.triangular import substitute
@@ -115,7 +116,7 @@ def _operands(L: Array, z: Any) -> list[Array]:
     check_matrix(L, square=True)
     if (triu(L, 1) != 0).any():
         raise ValueError("L is not lower triangular")
-    return in_one_field(L.conj().T, as_rows(L, z, "z", len(L)).conj())
+    return working_copies(L.conj().T, as_rows(L, z, "z", len(L)).conj())
 
 
 def _with_positive_diagonal(R: Array) -> Cholesky:

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from precisionlab.arrays import Array, like, sqrt
-from precisionlab.arrays.checks import check_array, check_finite, stop_on_overflow
+from precisionlab.arrays.checks import check_array, check_finite, finite_operand, stop_on_overflow
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
-from precisionlab.linalg.least_squares.updating.operands import operand
 from precisionlab.linalg.orthogonal.rotations import unit_phase
 
 
@@ -60,7 +59,7 @@ def hyperbolic_rotation(a: Array, b: Any) -> HyperbolicRotation:
     """
     check_array(a)
     check_finite("a", a)
-    b = operand(a, b, "b")
+    b = finite_operand(a, b, "b")
     if a.ndim or b.ndim:
         raise ValueError(f"expected two scalars, not shapes {a.shape} and {b.shape}")
     with stop_on_overflow("a hyperbolic rotation"):

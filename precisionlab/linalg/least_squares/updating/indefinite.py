@@ -8,6 +8,7 @@ from typing import Any
 
 from precisionlab.arrays import Array
 from precisionlab.arrays.checks import check_matrix, right_hand_side, stop_on_overflow
+from precisionlab.arrays.matrices import identity_columns
 from precisionlab.linalg.least_squares.updating.hyperbolic_rotations import (
     HyperbolicRotation,
     not_definite,
@@ -17,7 +18,7 @@ from precisionlab.linalg.least_squares.updating.operands import checked_split
 from precisionlab.linalg.orthogonal.factored import annihilate_column
 from precisionlab.linalg.orthogonal.numerical_rank import exact_size, relative_tolerance
 from precisionlab.linalg.orthogonal.reflectors import Reflector
-from precisionlab.linalg.orthogonal.transformations import identity_columns, with_scaled_columns
+from precisionlab.linalg.orthogonal.transformations import with_scaled_columns
 from precisionlab.linalg.products.norms import norm
 from precisionlab.linalg.systems.triangular import substitute
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from precisionlab.arrays import Array, block, max_abs, zeros_like
 from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.matrices import identity_columns
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.eigen.singular.solvers import svd
 from precisionlab.linalg.least_squares.updating.operands import checked_split
 from precisionlab.linalg.orthogonal.factorization import qr
 from precisionlab.linalg.orthogonal.numerical_rank import exact_size
 from precisionlab.linalg.orthogonal.rotations import unit_phase
-from precisionlab.linalg.orthogonal.transformations import identity_columns
 from precisionlab.linalg.systems.lu import lu
 
 

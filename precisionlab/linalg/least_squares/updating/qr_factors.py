@@ -6,11 +6,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from precisionlab.arrays import Array, block, tril, zeros_like
-from precisionlab.arrays.checks import check_matrix, stop_on_overflow
+from precisionlab.arrays.checks import check_matrix, finite_operand, stop_on_overflow
+from precisionlab.arrays.matrices import working_copies
 from precisionlab.arrays.rotations import Rotation, rotate, rotate_rows
 from precisionlab.arrays.scaling import leading_exponent
 from precisionlab.failures import Breakdown, Status
-from precisionlab.linalg.least_squares.updating.operands import as_rows, in_one_field, operand
+from precisionlab.linalg.least_squares.updating.operands import as_rows
 from precisionlab.linalg.orthogonal.factorization import QR
 from precisionlab.linalg.orthogonal.rotations import plane_rotation
 from precisionlab.linalg.products.norms import norm
@@ -38,7 +39,7 @@ def qr_update(Q: Array, R: Array, u: Any, v: Any) -> QR:
     left, right = as_rows(Q, u, "u", len(Q)), as_rows(Q, v, "v", R.shape[1])
     if len(left) != len(right):
         raise ValueError(f"u has {len(left)} columns, but v has {len(right)}")
-    Qh, R, left, right = in_one_field(Q.conj().T, R, left, right)
+    Qh, R, left, right = working_copies(Q.conj().T, R, left, right)
     order = len(Qh)
     with stop_on_overflow("a QR update") as check:
         for step, (x, y) in enumerate(zip(left, right, strict=True)):
@@ -75,10 +76,11 @@ def qr_insert(Q: Array, R: Array, u: Any, k: int, which: str = "row") -> QR:
     _check_factors(Q, R)
     k = _position(Q, R, k, 0, which)
     if which == "row":
-        lines, insert = as_rows(Q, operand(Q, u, "u").T, "a new row", R.shape[1]), _insert_row
+        lines = as_rows(Q, finite_operand(Q, u, "u").T, "a new row", R.shape[1])
+        insert = _insert_row
     else:
         lines, insert = as_rows(Q, u, "a new column", len(Q)), _insert_column
-    Qh, R, lines = in_one_field(Q.conj().T, R, lines)
+    Qh, R, lines = working_copies(Q.conj().T, R, lines)
     is_thin = len(R) < len(Q)
     with stop_on_overflow("a QR update") as check:
         for step, line in enumerate(lines):
@@ -108,7 +110,7 @@ def qr_delete(Q: Array, R: Array, k: int, p: int = 1, which: str = "row") -> QR:
     """
     _check_factors(Q, R)
     k = _position(Q, R, k, check_count("p", p), which)
-    Qh, R = in_one_field(Q.conj().T, R)
+    Qh, R = working_copies(Q.conj().T, R)
     is_thin, delete = len(R) < len(Q), _delete_row if which == "row" else _delete_column
     with stop_on_overflow("a QR update") as check:
         for step in range(p):

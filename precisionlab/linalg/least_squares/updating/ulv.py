@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from precisionlab.arrays import Array, max_abs, zeros_like
-from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.checks import finite_operand, stop_on_overflow
 from precisionlab.arrays.rotations import rotate
-from precisionlab.linalg.least_squares.rank.two_sided import UTV, _chase
-from precisionlab.linalg.least_squares.updating.operands import as_rows, operand
+from precisionlab.linalg.least_squares.rank.two_sided import UTV, chase
+from precisionlab.linalg.least_squares.updating.operands import as_rows
 from precisionlab.linalg.least_squares.updating.qr_factors import qr_insert
 from precisionlab.linalg.orthogonal.numerical_rank import (
     Tolerance,
@@ -58,7 +58,7 @@ def ulv_update(factors: UTV, row: Any, *, rtol: Tolerance = None) -> UTV:
         raise ValueError("expected a ULV decomposition, not a URV one; use utv(A, 'ulv')")
     T = factors.T
     check_rank_options(T, None, rtol)
-    rows = as_rows(T, operand(T, row, "row").T, "a new row", factors.Vh.shape[1])
+    rows = as_rows(T, finite_operand(T, row, "row").T, "a new row", factors.Vh.shape[1])
     with stop_on_overflow("a ULV update"):
         for z in rows:
             factors = _with_row(factors, z, rtol)
@@ -87,6 +87,6 @@ def _with_row(factors: UTV, z: Array, rtol: Tolerance) -> UTV:
         v, size = weakest_direction(R[:rank, :rank])
         if size > threshold:
             break
-        _chase(V, R, U, v)
+        chase(V, R, U, v)
         rank -= 1
     return UTV(U, R.conj().T, V.conj().T, rank, True)
