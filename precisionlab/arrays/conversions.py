@@ -79,7 +79,8 @@ class Convertible(Storage):
             return str(self)
         if not self.is_complex:
             return exports.formatted(self._scalar(), spec)
-        if self == complex(self):
-            return format(complex(self), spec)
+        nearest: Any = complex(self)
+        if self == nearest:
+            return format(nearest, spec)
         imaginary = format(self.imag, spec).strip()
         return f"{self.real:{spec}}{'' if imaginary[0] in '+-' else '+'}{imaginary}j"
