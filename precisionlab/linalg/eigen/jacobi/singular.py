@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from precisionlab.arrays import Array, block, sqrt, where
+from precisionlab.arrays import Array, block, sqrt, triu, where
 from precisionlab.arrays.checks import stop_on_overflow
-from precisionlab.arrays.matrices import adjoint, identity_like
+from precisionlab.arrays.matrices import adjoint, identity_columns, identity_like
 from precisionlab.arrays.rotations import rotate
 from precisionlab.arrays.scaling import leading_exponents
 from precisionlab.linalg.eigen.jacobi.orderings import Indices, round_robin
@@ -29,7 +29,7 @@ from precisionlab.linalg.eigen.jacobi.sweeps import (
     unit_rows,
     working_exponent,
 )
-from precisionlab.linalg.orthogonal.factored import householder_qr
+from precisionlab.linalg.orthogonal.reflectors import accumulate, reflector
 from precisionlab.linalg.products.summation import sum
 
 Factors = tuple[Array, Array, Array]
@@ -126,16 +126,26 @@ def _gram_threshold(units: Array, lengths: Array) -> float:
 def _completed(U: Array, missing: Any) -> Array:
     """Fill the missing columns with an orthonormal set that is orthogonal to the others."""
     if missing.any():
-        Q, _ = householder_qr(U[:, ~missing].copy(), len(missing))
+        Q, _ = _householder_qr(U[:, ~missing], len(missing))
         U[:, missing] = Q[:, np.count_nonzero(~missing) :]
     return U
+
+
+def _householder_qr(A: Array, columns: int) -> tuple[Array, Array]:
+    """Return the leading columns of Q, and the square R."""
+    R, reflectors = A.copy(), []
+    for k in range(A.shape[1]):
+        reflectors.append(P := reflector(R[k:, k]))
+        P._left(R[k:, k + 1 :])
+        R[k, k] = P.alpha
+    return accumulate(reflectors, identity_columns(A, columns)), triu(R[: A.shape[1]])
 
 
 def _two_sided(A: Array) -> Factors:
     """Kogbetliantz's method, on W = [A Uᴴ; V I]. A tall matrix is first reduced to a triangle."""
     m, n = A.shape
     if m > n:
-        Q, R = householder_qr(A.copy(), n)
+        Q, R = _householder_qr(A, n)
         U, s, V = _two_sided(R)
         return Q @ U, s, V
     identity = identity_like(A)
