@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from precisionlab.arrays import Array, block, eye, sqrt, triu, where
+from precisionlab.arrays import Array, block, sqrt, triu, where
 from precisionlab.arrays.checks import stop_on_overflow
+from precisionlab.arrays.matrices import adjoint, identity_columns, identity_like
 from precisionlab.arrays.rotations import rotate
 from precisionlab.arrays.scaling import leading_exponents
 from precisionlab.linalg.eigen.jacobi.orderings import Indices, round_robin
@@ -30,7 +31,6 @@ from precisionlab.linalg.eigen.jacobi.sweeps import (
 )
 from precisionlab.linalg.orthogonal.reflectors import accumulate, reflector
 from precisionlab.linalg.products.summation import sum
-from precisionlab.linalg.symmetric.hermitian import adjoint, identity_like
 
 Factors = tuple[Array, Array, Array]
 
@@ -138,8 +138,7 @@ def _householder_qr(A: Array, columns: int) -> tuple[Array, Array]:
         reflectors.append(P := reflector(R[k:, k]))
         P._left(R[k:, k + 1 :])
         R[k, k] = P.alpha
-    identity = eye((len(A), columns), A.arithmetic, dtype=complex if A.is_complex else None)
-    return accumulate(reflectors, identity), triu(R[: A.shape[1]])
+    return accumulate(reflectors, identity_columns(A, columns)), triu(R[: A.shape[1]])
 
 
 def _two_sided(A: Array) -> Factors:
