@@ -14,7 +14,8 @@ import numpy as np
 from precisionlab import linalg, measure
 from precisionlab.arithmetics.real_results import Real
 from precisionlab.arrays import Array, array, block, eye, sqrt, zeros_like
-from precisionlab.linalg.least_squares.generalized.problems import adjoint, as_columns
+from precisionlab.arrays.matrices import as_columns
+from precisionlab.linalg.least_squares.generalized.problems import adjoint
 
 _BITS = 800
 _WIDE = f"mp:bits={_BITS}"

@@ -47,7 +47,7 @@ def backward_error(A: Any, x: Any, b: Any, kind: str = "normwise") -> Real:
         return settled(lambda bits: normwise_backward_error(A, x, b, bits))
     residual = b - A @ x
     return settled(
-        lambda bits: _largest_ratio(
+        lambda bits: largest_ratio(
             residual.moduli(bits), A.moduli(bits) @ x.moduli(bits) + b.moduli(bits)
         )
     )
@@ -169,7 +169,7 @@ def relative_error(x: Any, truth: Any, kind: str = "normwise") -> Real:
     E = x - truth
     if kind == "normwise":
         return settled(lambda bits: ratio(E.norm(bits), truth.norm(bits)))
-    return settled(lambda bits: _largest_ratio(E.moduli(bits), truth.moduli(bits)))
+    return settled(lambda bits: largest_ratio(E.moduli(bits), truth.moduli(bits)))
 
 
 def product_error(A: Any, B: Any, C: Any, kind: str = "normwise") -> Real:
@@ -203,7 +203,7 @@ def product_error(A: Any, B: Any, C: Any, kind: str = "normwise") -> Real:
     E = C - A @ B
     if kind == "normwise":
         return settled(lambda bits: ratio(E.norm(bits), A.norm(bits) * B.norm(bits)))
-    return settled(lambda bits: _largest_ratio(E.moduli(bits), A.moduli(bits) @ B.moduli(bits)))
+    return settled(lambda bits: largest_ratio(E.moduli(bits), A.moduli(bits) @ B.moduli(bits)))
 
 
 def lu_error(A: Any, factors: Any, kind: str = "normwise") -> Real:
@@ -233,9 +233,7 @@ def lu_error(A: Any, factors: Any, kind: str = "normwise") -> Real:
     if kind == "normwise":
         return settled(lambda bits: ratio(H.norm(bits), A.norm(bits)))
     return settled(
-        lambda bits: _largest_ratio(
-            H.moduli(bits), A.moduli(bits) + L.moduli(bits) @ U.moduli(bits)
-        )
+        lambda bits: largest_ratio(H.moduli(bits), A.moduli(bits) + L.moduli(bits) @ U.moduli(bits))
     )
 
 
@@ -262,7 +260,7 @@ def ratio(error: Fraction, size: Fraction) -> Fraction | float:
     return error / size if size else math.inf if error else 0.0
 
 
-def _largest_ratio(errors: RationalMatrix, sizes: RationalMatrix) -> Fraction | float:
+def largest_ratio(errors: RationalMatrix, sizes: RationalMatrix) -> Fraction | float:
     """Return max errors / sizes entry by entry, where 0/0 counts as 0."""
     worst_error, worst_size = 0, 1
     for error, size in zip(

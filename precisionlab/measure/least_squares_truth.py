@@ -38,7 +38,7 @@ class Pseudoinverse:
         self._W: RationalMatrix | None = None if m >= n else H
         self.solver = CertifiedSolver(H @ A if m >= n else A @ H)
         if self.solver.is_singular:
-            self._CH, self._W = H[_independent_columns(A)], H[:, _independent_columns(H)]
+            self._CH, self._W = H[independent_columns(A)], H[:, independent_columns(H)]
             self.solver = CertifiedSolver(self._CH @ A @ self._W)
 
     @property
@@ -83,7 +83,7 @@ class Pseudoinverse:
         return of(self.solver.exactly(rhs))
 
 
-def _independent_columns(A: RationalMatrix) -> list[int]:
+def independent_columns(A: RationalMatrix) -> list[int]:
     M, n = real_form(A), A.shape[1]
     if A.is_complex:  # with each column beside its multiple by i, the pivots come in pairs
         M = M[:, np.arange(2 * n).reshape(2, n).T.ravel()]

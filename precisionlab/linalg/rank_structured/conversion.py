@@ -6,6 +6,7 @@ from typing import Any
 
 from precisionlab.arrays import Array
 from precisionlab.arrays.checks import right_hand_side, stop_on_overflow
+from precisionlab.arrays.matrices import as_columns
 from precisionlab.arrays.scaling import leading_exponents
 from precisionlab.fft.constants import cosines, roots_of_unity
 from precisionlab.fft.fourier import fft, ifft
@@ -13,7 +14,6 @@ from precisionlab.fft.trigonometric import dct, idst
 from precisionlab.linalg.rank_structured.cauchy import lu_cauchy_like
 from precisionlab.linalg.rank_structured.displacement import STRUCTURES, toeplitz_hankel_generators
 from precisionlab.linalg.rank_structured.operands import Borders, generator_pair
-from precisionlab.linalg.structured.vectors import as_columns
 from precisionlab.options import check_choice
 
 TRANSFORMS = ("fourier", "trigonometric")

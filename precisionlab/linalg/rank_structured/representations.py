@@ -7,8 +7,8 @@ from typing import Any
 
 from precisionlab.arrays import Array, eye, zeros_like
 from precisionlab.arrays.checks import right_hand_side, stop_on_overflow
+from precisionlab.arrays.matrices import as_columns
 from precisionlab.linalg.rank_structured.operands import in_one_field, links, operand, vectors
-from precisionlab.linalg.structured.vectors import as_columns
 from precisionlab.linalg.systems.triangular import check_pivots
 
 

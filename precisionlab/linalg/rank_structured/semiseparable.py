@@ -7,6 +7,7 @@ from typing import Any
 
 from precisionlab.arrays import Array, block, eye, ones, zeros_like
 from precisionlab.arrays.checks import right_hand_side, stop_on_overflow
+from precisionlab.arrays.matrices import as_columns
 from precisionlab.arrays.rotations import rotate_rows
 from precisionlab.failures import Breakdown, Status
 from precisionlab.linalg.orthogonal.rotations import plane_rotation
@@ -16,7 +17,6 @@ from precisionlab.linalg.rank_structured.representations import (
     TriangularSemiseparable,
     triangular_semiseparable,
 )
-from precisionlab.linalg.structured.vectors import as_columns
 from precisionlab.options import check_choice
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 from precisionlab.arrays import Array
 from precisionlab.arrays.checks import check_array, check_finite
-from precisionlab.arrays.matrices import as_columns as as_columns
 
 
 def check_vector(name: str, x: Any) -> None:

@@ -21,7 +21,7 @@ from precisionlab.measure.errors import ratio
 from precisionlab.measure.least_squares import lstsq_backward_error, lstsq_sensitivity
 from precisionlab.measure.least_squares_truth import (
     Pseudoinverse,
-    _independent_columns,
+    independent_columns,
     squared_norm,
 )
 
@@ -54,7 +54,7 @@ class Problem:
     def dependent_lines(self) -> list[int]:
         """Return the columns, or the rows of a wide A, that are combinations of earlier ones."""
         tall = self.exact_A.T if self.is_wide else self.exact_A
-        return sorted(set(range(tall.shape[1])).difference(_independent_columns(tall)))
+        return sorted(set(range(tall.shape[1])).difference(independent_columns(tall)))
 
     def backward_errors(self, x: Array) -> dict[str, Any]:
         return {"backward_error": lstsq_backward_error(self.exact_A, x, self.exact_b)}

@@ -24,7 +24,7 @@ from precisionlab.lab.analysis.sparse.reference import Binary64Solver, NoReferen
 from precisionlab.lab.analysis.system import stored
 from precisionlab.measure.certified import scaled_floats
 from precisionlab.measure.eight_digits import eight_digits, settled
-from precisionlab.measure.errors import _largest_ratio, ratio
+from precisionlab.measure.errors import largest_ratio, ratio
 
 _BITS = 64
 _PROBE_BITS = 40
@@ -136,7 +136,7 @@ class SparseSystem:
 
         def componentwise(bits: int) -> Fraction | float:
             sizes = A.moduli(bits) @ X.moduli(bits) + b.moduli(bits)
-            return _largest_ratio(residual.moduli(bits), sizes)
+            return largest_ratio(residual.moduli(bits), sizes)
 
         return {
             "backward_error": settled(lambda bits: normwise_backward_error(A, X, b, bits)),

@@ -7,7 +7,7 @@ from typing import Any
 
 from precisionlab.arrays import Array, array, like
 from precisionlab.arrays.checks import check_finite, right_hand_side, stop_on_overflow
-from precisionlab.arrays.matrices import as_columns as as_columns
+from precisionlab.arrays.matrices import as_columns
 from precisionlab.arrays.scaling import leading_exponent, leading_exponents
 
 
