@@ -9,7 +9,7 @@ from pandas import DataFrame
 import precisionlab as pl
 from precisionlab import lab, measure, tensor
 
-METHODS = {"HOSVD": tensor.hosvd, "tensor train": tensor.tensor_train}
+METHODS: dict[str, Any] = {"HOSVD": tensor.hosvd, "tensor train": tensor.tensor_train}
 REFERENCE = "mp:bits=120"
 ARITHMETICS = ["bf16", "fp16", "fp32", "float:t=38", "fp64", REFERENCE]
 

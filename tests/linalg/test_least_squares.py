@@ -1,6 +1,5 @@
 from fractions import Fraction
 
-import nist
 import numpy as np
 import pytest
 import scipy.linalg
@@ -10,6 +9,7 @@ from precisionlab.linalg import lstsq, refine_lstsq
 from precisionlab.measure import lstsq_backward_error, lstsq_forward_error, relative_error
 
 import lapack_types
+import nist
 from support import DATA, ROOT, bits, needs_data
 
 STABLE = ["householder", "givens", "mgs"]

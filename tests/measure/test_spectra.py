@@ -2,13 +2,14 @@ import itertools
 import math
 from fractions import Fraction
 
-import lapack_types
 import mpmath
 import numpy as np
 import pytest
 
 import precisionlab as pl
 from precisionlab import measure
+
+import lapack_types
 
 
 def gaussian(shape, is_complex, seed=0):

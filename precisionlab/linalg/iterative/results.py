@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from precisionlab.arithmetics.real_results import Real
 from precisionlab.arrays import Array
-from precisionlab.failures import Status
+from precisionlab.failures import Ended, Status
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,16 +32,12 @@ class IterationStep:
 
 
 @dataclass(frozen=True, eq=False)
-class IterativeSolution:
+class IterativeSolution(Ended):
     """The last iterate and how the iteration ended. `history[0]` is the starting point."""
 
     x: Array
     status: Status
     history: tuple[IterationStep, ...]
-
-    @property
-    def converged(self) -> bool:
-        return self.status is Status.ok
 
     @property
     def iterations(self) -> int:
