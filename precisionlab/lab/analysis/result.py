@@ -103,11 +103,14 @@ class Analysis:
     cost_model: str = COST_MODEL
     problem: str = "linear-system"
     route: str = "dense"
-    m: int
+    m: int = 0  # which stands for n
     rank: int | None = None
     sensitivity: dict[str, Real] | None = None
     coefficients: pd.DataFrame | None = None
     estimates: dict[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "m", self.m or self.n)
 
     def to_json(self) -> str:
         """Return every attribute as JSON. A number that binary64 cannot hold is a string."""
