@@ -23,6 +23,7 @@ from joblib.externals import loky
 from precisionlab.arithmetics.specs import CUSTOM_FORMATS
 from precisionlab.lab import provenance
 from precisionlab.lab.grids import Point
+from precisionlab.lab.pickling import by_value
 from precisionlab.lab.trials import Rows, Trial, evaluate
 
 Task: TypeAlias = tuple[int, Point]  # a point and its place in the grid
@@ -62,7 +63,7 @@ def batches(
     elif first:
         # Local workers share our installation; a cluster's must be shown to match it.
         setup = None if client is None else _setup()
-        work = cloudpickle.dumps((trial, CUSTOM_FORMATS, setup, watch_reads, uuid.uuid4()))
+        work = by_value((trial, CUSTOM_FORMATS, setup, watch_reads, uuid.uuid4()))
         with _local(len(first)) if client is None else _cluster(client) as (executor, slots):
             yield from _distribute(executor, slots, work, tasks)
 

@@ -138,3 +138,16 @@ def test_a_table_comes_back_from_its_csv():
     assert again.mixed[:2].tolist() == [Fraction(1, 3), 2]
     assert abs(again.mixed[2] / table.mixed[2] - 1) < 1e-14
     assert csv_bytes(again) == csv_bytes(table)
+
+
+def test_a_scripts_cached_function_reaches_the_workers():
+    script = {"__name__": "a_script"}
+    exec(
+        "from functools import cache\n"
+        "@cache\n"
+        "def factorial(n): return n * factorial(n - 1) if n else 1\n"
+        "def trial(n): return {'value': factorial(n)}",
+        script,
+    )
+    table = pl.lab.sweep(script["trial"], {"n": range(6)}, jobs=2)
+    assert list(table.value) == [1, 1, 2, 6, 24, 120]
