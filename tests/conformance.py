@@ -15,7 +15,10 @@ SHORT = "fp16"
 LADDER = ["fp64", "fp32", SHORT, "float:base=10:t=6:emin=-40:emax=40", "mp:bits=256"]
 # A refusal must be deliberate. One from deep inside Array or NumPy is an accident.
 PACKAGES = ("linalg", "fft", "sparse", "tensor")
-REFUSERS = tuple(f"precisionlab.{name}" for name in (*PACKAGES, "arrays.checks", "options"))
+REFUSERS = tuple(
+    f"precisionlab.{name}"
+    for name in (*PACKAGES, "arrays.checks", "arrays.sparse_checks", "options")
+)
 
 
 def fields(standard):
