@@ -97,14 +97,17 @@ def printed_and_computed(table: DataFrame) -> Figure:
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
 
     differing = table[~same].fillna("")
-    listing.set(ylim=(len(differing), 0), title="The values that differ")
+    listing.set(ylim=(max(len(differing), 1), 0), title="The values that differ")
     listing.axis("off")
     for i, found in enumerate(differing.itertuples()):
-        listing.text(0, i + 0.5, f"{found.example}\n{found.quantity}", va="center", size=9)
+        listing.text(0, i + 0.25, f"{found.example}: {found.quantity}", va="center", size=9)
         pair = f"printed   {found.printed}\ncomputed  {found.computed}"
-        listing.text(0.46, i + 0.5, pair, va="center", size=9, family="monospace")
+        listing.text(0.03, i + 0.66, pair, va="center", size=8, family="monospace")
         listing.axhline(i, color="0.9", linewidth=1)
-    figure.set_size_inches(13.5, 1.3 + max(0.27 * len(names), 0.45 * len(differing)))
+    for text in listing.texts:
+        text.set_in_layout(False)
+    tally.get_gridspec().set_width_ratios([1, 2])  # type: ignore[union-attr]
+    figure.set_size_inches(13.5, 1.3 + max(0.27 * len(names), 0.6 * len(differing)))
     return figure
 
 
@@ -129,10 +132,16 @@ def corrections_are_reproduced(table: DataFrame) -> lab.Claim:
     )
 
 
+def place_in_the_book(example: str) -> tuple[bool, list[int]]:
+    """Order by section, with the articles last."""
+    section = [int(part) for part in example.split()[0].split(".") if part.isdigit()]
+    return not section, section
+
+
 experiment = lab.Experiment(
     question="Do the worked examples of the book and the articles reproduce?",
     trial=trial,
-    grid={"example": list(EXAMPLES)},
+    grid={"example": sorted(EXAMPLES, key=place_in_the_book)},
     figures=[printed_and_computed],
     claims=[only_known_misprints_disagree, corrections_are_reproduced],
 )

@@ -1,4 +1,4 @@
-"""The examples of the `textbook` study. Each module registers its own, in order of name."""
+"""The examples of the `textbook` study. Each module registers its own."""
 
 import importlib
 import pkgutil

@@ -7,10 +7,10 @@ import pkgutil
 from functools import cache
 
 from precisionlab.catalog import families
-from precisionlab.catalog.entry import Entry, Instability, Standard
+from precisionlab.catalog.entry import Entry, Family, Instability, Standard
 from precisionlab.catalog.samples import Sample
 
-__all__ = ["Entry", "Instability", "Sample", "Standard", "entries"]
+__all__ = ["Entry", "Family", "Instability", "Sample", "Standard", "entries"]
 
 
 @cache
