@@ -33,6 +33,10 @@ def gaxpy(A: SparseMatrix, x: Any, y: Any) -> Array:
     total = right_hand_side(A, y)
     with stop_on_overflow("a sparse gaxpy"):
         check_finite("x", x := like(A.data, x))
+        if x.shape != (A.shape[1], *total.shape[1:]):
+            raise ValueError(
+                f"x of shape {x.shape} does not fit A's {A.shape} and y's {total.shape}"
+            )
         total = array(total, A.arithmetic, dtype=complex) if x.is_complex else total
         total.add_product(A, x)
     return total
